@@ -1,0 +1,1 @@
+//! Analyses recordings under every variant, into Arrow tables.

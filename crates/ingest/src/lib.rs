@@ -1,0 +1,1 @@
+//! Reads files of arterial recordings into Arrow tables.

@@ -1,0 +1,1 @@
+//! Runs a dicrotic pipeline: recordings in, Parquet tables out.

@@ -1,0 +1,1 @@
+//! The physiology of the arterial pulse, as functions on slices.

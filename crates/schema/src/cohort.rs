@@ -1,0 +1,161 @@
+//! Recordings in fixed units: what reading and simulating give, and what analysis takes.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Float64Type;
+use arrow_array::{Array, ArrayRef, RecordBatch};
+
+use crate::table::row;
+use crate::{Flags, Label, Signal, Table};
+
+/// A cohort that is read a few recordings at a time, from any thread.
+pub trait Source: Sync {
+    /// The covariates, a row a recording. There may be no columns; none is named like a column of
+    /// [`COHORT`] or of `recordings`.
+    fn covariates(&self) -> &RecordBatch;
+
+    /// These recordings as rows of [`COHORT`]. One that cannot be read is a row with a `message`.
+    fn read(&self, rows: Range<usize>) -> RecordBatch;
+
+    /// The number of recordings.
+    fn count(&self) -> usize {
+        self.covariates().num_rows()
+    }
+}
+
+/// The table of [`Recording`]s. With covariates beside it, it is what `dicrotic ingest` stores.
+pub static COHORT: LazyLock<Table> =
+    LazyLock::new(|| Table::of::<Recording>("cohort", "a recording with its samples"));
+
+row! {
+    /// Signals that share one clock. They may differ in length, and a missing sample is NaN.
+    Recording {
+        /// Identifies the recording.
+        Key recording: Label;
+        /// Identifies the person or animal.
+        Key subject: Label;
+        /// The file that it came from.
+        Detail file: Label;
+        /// The XXH3-128 hash of that file, in hexadecimal.
+        Detail hash: Option<String>;
+        /// Why it could not be read; null if it was.
+        Detail message: Option<String>;
+        /// What reading noticed.
+        Detail flags: Flags;
+        /// Samples a second.
+        Detail sample_rate: Option<f64> = "Hz";
+        /// Time of the first sample, in the file's own time.
+        Detail start_time: Option<f64> = "s";
+        /// The foot that the user gave, in the file's own time.
+        Detail foot_s: Option<f64> = "s";
+        /// The notch that the user gave, in the file's own time.
+        Detail notch_s: Option<f64> = "s";
+        /// Systolic cuff pressure.
+        Detail sbp: Option<f64> = "mmHg";
+        /// Diastolic cuff pressure.
+        Detail dbp: Option<f64> = "mmHg";
+        /// Mean cuff pressure.
+        Detail map: Option<f64> = "mmHg";
+        /// Samples of pressure.
+        Detail pressure: Option<Vec<f64>> = "mmHg";
+        /// Samples of velocity.
+        Detail velocity: Option<Vec<f64>> = "m/s";
+        /// Samples of flow.
+        Detail flow: Option<Vec<f64>> = "ml/s";
+        /// Samples of diameter.
+        Detail diameter: Option<Vec<f64>> = "mm";
+        /// Samples of area.
+        Detail area: Option<Vec<f64>> = "mm^2";
+    }
+}
+
+impl Recording {
+    /// The samples of one signal, if it was recorded.
+    pub fn signal(&self, signal: Signal) -> Option<&[f64]> {
+        match signal {
+            Signal::Pressure => self.pressure.as_deref(),
+            Signal::Velocity => self.velocity.as_deref(),
+            Signal::Flow => self.flow.as_deref(),
+            Signal::Diameter => self.diameter.as_deref(),
+            Signal::Area => self.area.as_deref(),
+        }
+    }
+
+    /// The place of one signal, to fill or to empty.
+    pub fn signal_mut(&mut self, signal: Signal) -> &mut Option<Vec<f64>> {
+        match signal {
+            Signal::Pressure => &mut self.pressure,
+            Signal::Velocity => &mut self.velocity,
+            Signal::Flow => &mut self.flow,
+            Signal::Diameter => &mut self.diameter,
+            Signal::Area => &mut self.area,
+        }
+    }
+
+    /// One row of a [`COHORT`] batch. A column that is absent, as in an older cohort, reads as null.
+    pub fn from_batch(batch: &RecordBatch, row: usize) -> Recording {
+        let cell = |name| batch.column_by_name(name).filter(|column| column.is_valid(row));
+        let text = |name| Some(cell(name)?.as_string_opt::<i32>()?.value(row));
+        let number = |name| Some(cell(name)?.as_primitive_opt::<Float64Type>()?.value(row));
+        let label = |name| Label::from(text(name).unwrap_or_default());
+        let mut recording = Recording {
+            recording: label("recording"),
+            subject: label("subject"),
+            file: label("file"),
+            hash: text("hash").map(str::to_owned),
+            message: text("message").map(str::to_owned),
+            flags: Flags::parse(text("flags").unwrap_or_default()),
+            sample_rate: number("sample_rate"),
+            start_time: number("start_time"),
+            foot_s: number("foot_s"),
+            notch_s: number("notch_s"),
+            sbp: number("sbp"),
+            dbp: number("dbp"),
+            map: number("map"),
+            ..Recording::default()
+        };
+        for &signal in Signal::ALL {
+            *recording.signal_mut(signal) = cell(signal.name()).and_then(|lists| samples(lists, row));
+        }
+        recording
+    }
+}
+
+fn samples(lists: &ArrayRef, row: usize) -> Option<Vec<f64>> {
+    let list = lists.as_list_opt::<i32>()?.value(row);
+    let samples = list.as_primitive_opt::<Float64Type>()?;
+    Some(match samples.null_count() {
+        0 => samples.values().to_vec(),
+        _ => samples.iter().map(|sample| sample.unwrap_or(f64::NAN)).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Flag;
+
+    #[test]
+    fn recordings_come_back_from_arrow_unchanged() {
+        let read = Recording {
+            recording: "007".into(),
+            flags: Flag::UnevenTime.into(),
+            sample_rate: Some(200.0),
+            pressure: Some(vec![80.0, 120.0]),
+            area: Some(vec![]),
+            ..Recording::default()
+        };
+        let failed = Recording { message: Some("empty".into()), ..Recording::default() };
+        let batch = COHORT.batch(&[failed.clone(), read.clone()]);
+        assert_eq!([Recording::from_batch(&batch, 0), Recording::from_batch(&batch, 1)], [failed, read]);
+    }
+
+    #[test]
+    fn a_missing_sample_is_null_in_arrow() {
+        let batch = COHORT.batch(&[Recording { flow: Some(vec![1.0, f64::NAN]), ..Recording::default() }]);
+        assert_eq!(batch["flow"].as_list::<i32>().values().null_count(), 1);
+        assert!(Recording::from_batch(&batch, 0).flow.unwrap()[1].is_nan());
+    }
+}

@@ -1,0 +1,165 @@
+//! Why a value is missing or deserves a second look.
+
+use std::fmt;
+use std::ops::{BitOr, BitOrAssign};
+
+macro_rules! flags {
+    ($( $(#[doc = $meaning:literal])+ $flag:ident = $name:literal, )+) => {
+        /// One entry of a `flags` column.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Flag { $( $(#[doc = $meaning])+ $flag, )+ }
+
+        impl Flag {
+            /// Every flag, in the order in which they are written.
+            pub const ALL: &[Flag] = &[$(Flag::$flag),+];
+
+            /// Its word in a `flags` column.
+            pub fn name(self) -> &'static str {
+                match self { $(Flag::$flag => $name),+ }
+            }
+
+            /// What it says about the row.
+            pub fn meaning(self) -> &'static str {
+                match self { $(Flag::$flag => concat!($($meaning),+).trim()),+ }
+            }
+        }
+    };
+}
+
+flags! {
+    /// The time steps were uneven, so the signals were interpolated onto even ones.
+    UnevenTime = "uneven_time",
+    /// A few missing samples inside the beat were interpolated.
+    GapFilled = "gap_filled",
+    /// A signal is flat or has too many missing samples, and was left out.
+    SignalUnusable = "signal_unusable",
+    /// Diastolic pressure is under 30 mmHg or systolic pressure under 60 mmHg.
+    LowPressure = "low_pressure",
+    /// Systolic pressure is over 250 mmHg.
+    HighPressure = "high_pressure",
+    /// Pulse pressure is under 10 mmHg.
+    LowPulsePressure = "low_pulse_pressure",
+    /// The heart rate is under 40 bpm.
+    LowHeartRate = "low_heart_rate",
+    /// The heart rate is over 180 bpm.
+    HighHeartRate = "high_heart_rate",
+    /// The beat ends over a quarter of its pulse above its foot: part of diastole may be missing.
+    IncompleteBeat = "incomplete_beat",
+    /// The file starts on the upstroke, so the true foot may lie before its first sample.
+    FootAtEdge = "foot_at_edge",
+    /// The largest swing of velocity or flow is downward: its sign may be reversed.
+    InvertedVelocity = "inverted_velocity",
+    /// No notch was found, so nothing that needs diastole could be computed.
+    NoNotch = "no_notch",
+    /// The fitting window has too few samples for its parameters.
+    WindowTooShort = "window_too_short",
+    /// The variant whose P∞ this one takes a share of could not be fitted.
+    NoReferenceFit = "no_reference_fit",
+    /// The fitted reservoir pressure at the notch is on its bound, 0.
+    PnAtBound = "pn_at_bound",
+    /// P∞ is on its bound, 0, or is a share of one that is.
+    PInfAtBound = "p_inf_at_bound",
+    /// b is on a bound, 0 or 100 /s.
+    BAtBound = "b_at_bound",
+    /// a is on a bound, 0.01 or 200 /s.
+    AAtBound = "a_at_bound",
+    /// No a makes the reservoir curve meet the fit at the notch; a is the nearest miss.
+    AInexact = "a_inexact",
+    /// P∞ is above diastolic pressure.
+    PInfAboveDiastolic = "p_inf_above_diastolic",
+    /// Mean diastolic pressure is not above P∞, so reservoir and excess velocity are undefined.
+    UrUndefined = "ur_undefined",
+    /// The loop has no rising early-systolic part, so there is no wave speed and no separation.
+    NoWaveSpeed = "no_wave_speed",
+    /// The fitted part of the loop has an R² under 0.98.
+    LoopNotLinear = "loop_not_linear",
+    /// The wave speed is under 1 or over 30 m/s.
+    UnusualWaveSpeed = "unusual_wave_speed",
+    /// There is no forward compression wave.
+    NoFcw = "no_fcw",
+    /// There is no backward compression wave.
+    NoBcw = "no_bcw",
+    /// There is no forward expansion wave.
+    NoFew = "no_few",
+}
+
+impl Flag {
+    /// The flag with this word.
+    pub fn named(name: &str) -> Option<Flag> {
+        Flag::ALL.iter().copied().find(|flag| flag.name() == name)
+    }
+}
+
+/// A set of flags, written as their words with `;` between them, and as empty text if there are none.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Flags(u128);
+
+impl Flags {
+    /// Adds `flag` if `condition` holds.
+    pub fn set(&mut self, flag: Flag, condition: bool) {
+        self.0 |= u128::from(condition) << flag as u32;
+    }
+
+    /// Whether `flag` is in the set.
+    pub fn has(self, flag: Flag) -> bool {
+        self.0 >> flag as u32 & 1 == 1
+    }
+
+    /// Reads a cell of a `flags` column, passing over words that it does not know.
+    pub fn parse(text: &str) -> Flags {
+        text.split(';').filter_map(Flag::named).fold(Flags::default(), Flags::bitor)
+    }
+
+    pub(crate) fn write_to(self, out: &mut impl fmt::Write) -> fmt::Result {
+        let mut rest = self.0;
+        while rest != 0 {
+            out.write_str(Flag::ALL[rest.trailing_zeros() as usize].name())?;
+            rest &= rest - 1;
+            if rest != 0 {
+                out.write_str(";")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl From<Flag> for Flags {
+    fn from(flag: Flag) -> Flags {
+        Flags(1 << flag as u32)
+    }
+}
+
+impl<F: Into<Flags>> BitOr<F> for Flags {
+    type Output = Flags;
+
+    fn bitor(self, other: F) -> Flags {
+        Flags(self.0 | other.into().0)
+    }
+}
+
+impl<F: Into<Flags>> BitOrAssign<F> for Flags {
+    fn bitor_assign(&mut self, other: F) {
+        *self = *self | other;
+    }
+}
+
+impl fmt::Debug for Flags {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.write_to(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_flag_survives_being_written_and_read() {
+        let all = Flag::ALL.iter().fold(Flags::default(), |flags, &flag| flags | flag);
+        assert_eq!(Flags::parse(&format!("{all:?}")), all);
+        let two = Flags::from(Flag::AInexact) | Flag::LowPressure;
+        assert_eq!(format!("{two:?}"), "low_pressure;a_inexact");
+        assert!(two.has(Flag::AInexact) && !two.has(Flag::NoFcw));
+    }
+}

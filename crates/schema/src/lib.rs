@@ -1,0 +1,24 @@
+//! The tables, columns and units that the stages of dicrotic share.
+//!
+//! Each column is declared once, as a field of a row type: its doc comment is its meaning. The Arrow
+//! schemas, the Parquet metadata and `data-schema/` all follow from that declaration.
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
+
+mod cells;
+pub mod cohort;
+mod flags;
+pub mod results;
+mod setting;
+mod signal;
+pub mod summaries;
+mod table;
+
+pub use cells::{Cells, Label};
+pub use flags::{Flag, Flags};
+pub use setting::{BadSetting, OneOrMany, did_you_mean};
+pub use signal::Signal;
+pub use table::{Column, Role, Table};
+
+/// The version of everything that dicrotic stores: result tables, cohorts and `run.json`.
+pub const FORMAT_VERSION: u32 = 1;

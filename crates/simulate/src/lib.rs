@@ -1,0 +1,1 @@
+//! A seeded virtual cohort from a transmission-line model of the arteries.
