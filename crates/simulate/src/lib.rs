@@ -1,1 +1,28 @@
 //! A seeded virtual cohort from a transmission-line model of the arteries.
+//!
+//! A subject is drawn from a published population (`population`) and given an arterial tree
+//! (`anatomy`). The heart's outflow (`inflow`) is carried through that tree (`tree`) one harmonic at a
+//! time, with the stroke volume that gives the subject's brachial pressures (`circulation`).
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
+
+mod anatomy;
+mod circulation;
+mod cohort;
+mod covariates;
+mod inflow;
+mod population;
+mod random;
+mod settings;
+mod tree;
+mod wave;
+
+pub use cohort::VirtualCohort;
+pub use settings::Simulation;
+
+/// Blood density, kg/m³.
+const RHO: f64 = 1050.0;
+/// Blood viscosity, Pa·s.
+const MU: f64 = 3.5e-3;
+/// One mmHg in Pa. The model works in SI units.
+const MMHG: f64 = 133.322_387_415;
