@@ -16,10 +16,10 @@ pub(crate) const BRACHIAL: usize = 9;
 enum Region {
     Thorax,
     Head,
-    Limb,
+    Branch,
     Abdomen,
 }
-use Region::{Abdomen, Head, Limb, Thorax};
+use Region::{Abdomen, Branch, Head, Thorax};
 
 /// Parent, count, region, length (cm), radius (mm), wave speed (m/s), and the bed's share of cardiac
 /// output (%), in a person of 45 years, 170 cm and 73 kg.
@@ -27,28 +27,28 @@ type Artery = (Option<usize>, u8, Region, f64, f64, f64, f64);
 
 #[rustfmt::skip]
 const ARTERIES: [Artery; 22] = [
-    (None,     1, Thorax,   6.0, 13.00,  6.2,  0.0), //  0 ascending aorta
-    (Some(0),  1, Thorax,   5.0, 11.70,  6.2,  0.0), //  1 aortic arch
-    (Some(0),  2, Head,    10.0,  3.35,  6.3,  0.0), //  2 common carotid, to the probe
-    (Some(2),  1, Head,     4.0,  3.35,  6.3,  0.0), //  3 common carotid, beyond it
-    (Some(3),  1, Head,    20.0,  2.88,  7.5,  7.5), //  4 internal carotid
-    (Some(3),  1, Head,    18.0,  2.35,  7.5,  3.0), //  5 external carotid
-    (Some(1),  2, Head,    15.0,  1.80, 10.5,  2.0), //  6 vertebral
-    (Some(1),  2, Limb,    14.0,  4.70,  8.7,  0.0), //  7 subclavian and axillary
-    (Some(7),  1, Limb,    20.0,  3.50, 10.5,  0.0), //  8 upper brachial
-    (Some(8),  1, Limb,    12.0,  2.80, 10.5,  0.0), //  9 lower brachial
-    (Some(9),  2, Limb,    24.0,  1.75, 12.0,  2.0), // 10 radial and ulnar
-    (Some(1),  1, Thorax,   7.0, 10.50,  6.5,  0.0), // 11 upper thoracic aorta
-    (Some(11), 1, Thorax,  11.0,  9.30,  6.8,  0.0), // 12 lower thoracic aorta
-    (Some(12), 2, Limb,     7.0,  3.80,  8.7, 12.0), // 13 coeliac and mesenteric
-    (Some(12), 1, Abdomen,  7.0,  9.00,  6.0,  0.0), // 14 upper abdominal aorta
-    (Some(14), 2, Limb,     4.0,  3.00,  8.7, 10.0), // 15 renal
-    (Some(14), 1, Abdomen, 11.0,  8.60,  6.4,  0.0), // 16 lower abdominal aorta
-    (Some(16), 2, Abdomen,  6.0,  6.00,  8.7,  0.0), // 17 common iliac
-    (Some(17), 1, Abdomen,  6.0,  3.70, 10.5,  4.0), // 18 internal iliac
-    (Some(17), 1, Abdomen, 14.5,  4.50, 10.5,  0.0), // 19 external iliac
-    (Some(19), 1, Abdomen, 44.0,  3.60, 11.5,  0.0), // 20 femoral
-    (Some(20), 2, Abdomen, 33.0,  2.20, 13.0,  3.75), // 21 tibial
+    (None,     1, Thorax,   6.0, 13.50, 6.6,  0.0), //  0 ascending aorta
+    (Some(0),  1, Thorax,   5.0, 12.20, 6.6,  0.0), //  1 aortic arch
+    (Some(0),  2, Head,    10.0,  3.35, 6.6,  0.0), //  2 common carotid, to the probe
+    (Some(2),  1, Head,     4.0,  3.35, 6.6,  0.0), //  3 common carotid, beyond it
+    (Some(3),  1, Head,    16.0,  2.93, 7.9,  7.0), //  4 internal carotid
+    (Some(3),  1, Head,    14.0,  2.39, 7.9,  3.0), //  5 external carotid
+    (Some(1),  2, Head,    15.0,  1.80, 7.5,  2.0), //  6 vertebral
+    (Some(1),  2, Branch,  14.0,  4.50, 7.5,  0.0), //  7 subclavian and axillary
+    (Some(7),  1, Branch,  20.0,  3.35, 7.6,  0.0), //  8 upper brachial
+    (Some(8),  1, Branch,  12.0,  2.70, 7.6,  0.0), //  9 lower brachial
+    (Some(9),  2, Branch,  23.0,  1.90, 8.7,  2.0), // 10 radial and ulnar
+    (Some(1),  1, Thorax,   7.0, 11.00, 7.0,  0.0), // 11 upper thoracic aorta
+    (Some(11), 1, Thorax,  11.0,  9.70, 7.4,  0.0), // 12 lower thoracic aorta
+    (Some(12), 2, Branch,   7.0,  3.80, 7.5, 12.5), // 13 coeliac and mesenteric
+    (Some(12), 1, Abdomen,  7.0, 11.00, 6.9,  0.0), // 14 upper abdominal aorta
+    (Some(14), 2, Branch,   4.0,  3.00, 7.5, 10.0), // 15 renal
+    (Some(14), 1, Abdomen, 11.0,  9.80, 6.9,  0.0), // 16 lower abdominal aorta
+    (Some(16), 2, Abdomen,  6.0,  6.50, 7.5,  0.0), // 17 common iliac
+    (Some(17), 1, Branch,   6.0,  3.10, 7.6,  3.5), // 18 internal iliac
+    (Some(17), 1, Branch,  14.5,  3.75, 7.6,  0.0), // 19 external iliac
+    (Some(19), 1, Branch,  44.0,  3.00, 8.3,  0.0), // 20 femoral
+    (Some(20), 2, Branch,  33.0,  1.90, 9.4,  4.0), // 21 tibial
 ];
 
 /// The subject's arterial tree.
@@ -63,7 +63,7 @@ pub(crate) fn tree(subject: &Subject) -> Vec<Tube> {
 
 /// Wave speed in the elastic arteries as a multiple of the reference.
 fn stiffness(subject: &Subject) -> f64 {
-    ((subject.sbp - subject.dbp) / 54.0).powf(0.45)
+    ((subject.sbp - subject.dbp) / 54.0).powf(0.4)
         * (subject.expected_map() / 99.0).powf(0.25)
         * (0.08 * subject.ageing() + 0.05 * subject.traits.stiffness).exp()
 }
@@ -73,10 +73,10 @@ fn tube(artery: &Artery, subject: &Subject, stiffness: f64) -> Tube {
     let (size, ageing, traits) = (subject.surface_area() / 1.86, subject.ageing(), &subject.traits);
     // With age the thoracic aorta widens while the vessels below it do not, and more of the wave returns.
     let width = match region {
-        Thorax => size.sqrt() * (0.05 * ageing).exp(),
+        Thorax => size.sqrt() * (0.07 * ageing + 0.03 * traits.aortic_width).exp(),
         Head => size.powf(0.3) * (0.02 * ageing + 0.035 * traits.carotid_width).exp(),
-        Limb => size.sqrt(),
-        Abdomen => size.sqrt() * (-0.04 * ageing - 0.04 * traits.aortic_taper).exp(),
+        Branch => size.sqrt(),
+        Abdomen => size.sqrt() * (-0.015 * ageing).exp(),
     };
     let mut tube = Tube {
         parent,
@@ -84,9 +84,9 @@ fn tube(artery: &Artery, subject: &Subject, stiffness: f64) -> Tube {
         length: length / 100.0 * subject.height / 170.0,
         radius: radius / 1000.0 * width,
         // Muscular arteries stiffen less than elastic ones.
-        c: c * stiffness.powf(if c > 8.0 { 0.5 } else { 1.0 }),
+        c: c * stiffness.powf(if region == Branch { 0.5 } else { 1.0 }),
         // The carotid wall is purely elastic, so that its tube law has one wave speed at every frequency.
-        retardation: if region == Head { 0.0 } else { 0.006 },
+        retardation: if region == Head { 0.0 } else { 0.0055 },
         bed: None,
     };
     tube.bed = (share > 0.0).then(|| bed(&tube, region, share / 100.0, subject, stiffness));
@@ -97,8 +97,8 @@ fn tube(artery: &Artery, subject: &Subject, stiffness: f64) -> Tube {
 fn bed(tube: &Tube, region: Region, share: f64, subject: &Subject, stiffness: f64) -> Windkessel {
     // The outflow pressure is given as a share of MAP. The head's is low, which keeps its diastolic flow up.
     let (share, outflow, rc) = match region {
-        Head => (share * (0.07 * subject.traits.head_flow).exp(), 0.4, 0.06),
-        _ => (share, 0.62, 0.33),
+        Head => (share * (0.07 * subject.traits.head_flow).exp(), 0.4, 0.10),
+        _ => (share, 0.69, 0.27),
     };
     let resistance = (1.0 - outflow) * subject.expected_map() * MMHG / (share * subject.expected_output());
     let z0 = tube.characteristic_impedance().min(0.8 * resistance);

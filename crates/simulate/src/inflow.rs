@@ -8,9 +8,9 @@ use crate::population::Subject;
 use crate::wave::Wave;
 
 /// The share of ejection that comes before peak flow.
-const RISE: f64 = 0.25;
+const RISE: f64 = 0.23;
 /// Peak backflow as a share of peak flow.
-const BACKFLOW: f64 = 0.16;
+const BACKFLOW: f64 = 0.145;
 /// Seconds from the end of ejection to peak backflow, and from there to rest.
 const CLOSING: f64 = 0.012;
 const SETTLING: f64 = 0.033;
@@ -35,7 +35,7 @@ impl Inflow {
         Inflow {
             period: subject.period,
             ejection_time: 0.416 - slope * subject.heart_rate() + 0.012 * subject.traits.ejection_time,
-            fall: 0.8 * (0.08 * subject.traits.ejection_shape - 0.1 * subject.ageing()).exp(),
+            fall: 0.85 * (0.08 * subject.traits.ejection_shape - 0.1 * subject.ageing()).exp(),
         }
     }
 
@@ -81,8 +81,8 @@ mod tests {
         let wave = inflow.wave(80e-6);
         let (peak, back) = (wave.highest(0.0, 1.0), wave.lowest(0.0, 1.0));
         assert!((wave.mean() - 80e-6).abs() < 1e-15);
-        assert!((peak.time - 0.075).abs() < 0.01);
-        assert!((back.time - 0.312).abs() < 0.005 && back.value < -0.08 * peak.value);
+        assert!((peak.time - 0.069).abs() < 0.01);
+        assert!((back.time - 0.312).abs() < 0.005 && back.value < -0.07 * peak.value);
         for t in [0.04, 0.15, 0.25] {
             assert!((wave.at(t) / peak.value - inflow.shape(t)).abs() < 0.01);
         }

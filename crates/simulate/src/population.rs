@@ -28,7 +28,7 @@ pub(crate) struct Subject {
 pub(crate) struct Traits {
     pub(crate) stiffness: f64,
     pub(crate) carotid_width: f64,
-    pub(crate) aortic_taper: f64,
+    pub(crate) aortic_width: f64,
     pub(crate) head_flow: f64,
     pub(crate) ejection_time: f64,
     pub(crate) ejection_shape: f64,
@@ -106,7 +106,7 @@ impl Subject {
             traits: Traits {
                 stiffness: score(0.8),
                 carotid_width: score(0.95),
-                aortic_taper: score(1.0),
+                aortic_width: score(1.0),
                 head_flow: score(0.7),
                 ejection_time: score(0.7),
                 ejection_shape: score(0.8),
@@ -133,9 +133,9 @@ impl Subject {
         self.dbp + 0.42 * (self.sbp - self.dbp)
     }
 
-    /// Cardiac output in m³/s at 2.7 l/min per m², before the stroke volume is tuned.
+    /// Cardiac output in m³/s at 2.8 l/min per m², before the stroke volume is tuned.
     pub(crate) fn expected_output(&self) -> f64 {
-        2.7e-3 / 60.0 * self.surface_area() * (self.heart_rate() / 64.0).sqrt()
+        2.8e-3 / 60.0 * self.surface_area() * (self.heart_rate() / 64.0).sqrt()
     }
 }
 

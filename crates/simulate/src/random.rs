@@ -43,6 +43,7 @@ impl Stream {
 }
 
 /// A score that has correlation `r` with `shared`, and takes the rest of its variance from `own`.
+/// It too stays within ±3.
 pub(crate) fn correlated(r: f64, shared: f64, own: f64) -> f64 {
-    r * shared + (1.0 - r * r).sqrt() * own
+    (r * shared + (1.0 - r * r).sqrt() * own).clamp(-3.0, 3.0)
 }
