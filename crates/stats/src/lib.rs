@@ -1,1 +1,30 @@
 //! Statistical summaries of tidy tables.
+//!
+//! An [`Analysis`] says what to do and [`summarise`] does it. Columns are read (`columns`, `source`),
+//! rows are selected (`select`) and grouped once (`design`), each metric becomes one value for each
+//! subject and level (`case`), and a module of `methods` turns those into rows.
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline`.
+
+mod analysis;
+mod case;
+mod columns;
+mod design;
+mod distributions;
+mod error;
+mod frame;
+mod methods;
+mod moments;
+mod notes;
+mod select;
+mod source;
+mod summarise;
+mod test;
+mod values;
+
+pub use analysis::Analysis;
+pub use error::Error;
+pub use frame::limit_threads;
+pub use summarise::summarise;
+pub use test::Test;
+pub use values::{Condition, ExcludeFlags, Range, Value};

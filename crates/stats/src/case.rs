@@ -1,0 +1,187 @@
+//! One metric in one stratum: the observations that a test is given.
+
+use dicrotic_schema::Label;
+use dicrotic_schema::summaries::{Pair, SummaryKey, Tally};
+
+use crate::design::{Design, Group, Stratum};
+use crate::moments::{Moments, beyond_rounding};
+use crate::notes::Notes;
+
+/// Whether `x` is a value. Beyond this size squares overflow, and packages keep their missing codes.
+pub(crate) fn is_value(x: f64) -> bool {
+    x.abs() < 1e150
+}
+
+/// The rows of the table behind an observation or a result.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Used {
+    rows: u32,
+    flagged: u32,
+    pub(crate) notes: Notes,
+}
+
+impl Used {
+    pub(crate) fn add(&mut self, other: Used) {
+        self.rows += other.rows;
+        self.flagged += other.flagged;
+        self.notes |= other.notes;
+    }
+}
+
+/// The observations of one level, in order of subject.
+pub(crate) struct Sample {
+    pub(crate) values: Vec<f64>,
+    pub(crate) subjects: Vec<u32>,
+    pub(crate) used: Vec<Used>,
+    pub(crate) all_used: Used,
+}
+
+impl Sample {
+    fn new(group: &Group, design: &Design, metric: &[f64]) -> Sample {
+        let size = group.rows.len() + group.cells.len();
+        let (values, subjects, used) =
+            (Vec::with_capacity(size), Vec::with_capacity(size), Vec::with_capacity(size));
+        let mut sample = Sample { values, subjects, used, all_used: Used::default() };
+        for &row in &group.rows {
+            let row = row as usize;
+            if is_value(metric[row]) {
+                let used = Used { rows: 1, flagged: design.flagged[row].into(), notes: Notes::default() };
+                sample.push(metric[row], design.subject[row], used);
+            }
+        }
+        for recordings in &group.cells {
+            if let Some((value, used)) = average(recordings, design, metric) {
+                sample.push(value, design.subject[recordings[0][0] as usize], used);
+            }
+        }
+        sample
+    }
+
+    fn push(&mut self, value: f64, subject: u32, used: Used) {
+        self.values.push(value);
+        self.subjects.push(subject);
+        self.used.push(used);
+        self.all_used.add(used);
+    }
+}
+
+/// The mean over recordings of the mean over each one's beats.
+fn average(recordings: &[Vec<u32>], design: &Design, metric: &[f64]) -> Option<(f64, Used)> {
+    let (mut means, mut beats, mut used) = (Vec::new(), Vec::new(), Used::default());
+    for rows in recordings {
+        beats.clear();
+        for row in rows.iter().map(|&row| row as usize).filter(|&row| is_value(metric[row])) {
+            beats.push(metric[row]);
+            let notes = Notes::BEATS_AVERAGED.when(beats.len() > 1);
+            used.add(Used { rows: 1, flagged: design.flagged[row].into(), notes });
+        }
+        means.extend((!beats.is_empty()).then(|| Moments::of(&beats).mean()));
+    }
+    used.notes |= Notes::REPEATS_AVERAGED.when(means.len() > 1);
+    (!means.is_empty()).then(|| (Moments::of(&means).mean(), used))
+}
+
+/// One metric in one stratum.
+pub(crate) struct Case<'a> {
+    key: SummaryKey,
+    design: &'a Design,
+    stratum: &'a Stratum,
+    /// One for each level.
+    pub(crate) samples: Vec<Sample>,
+}
+
+impl<'a> Case<'a> {
+    pub(crate) fn new(
+        key: &SummaryKey,
+        design: &'a Design,
+        stratum: &'a Stratum,
+        metric: &[f64],
+    ) -> Case<'a> {
+        let mut key = key.clone();
+        key.stratum = stratum.name.clone();
+        let samples = stratum.groups.iter().map(|group| Sample::new(group, design, metric)).collect();
+        Case { key, design, stratum, samples }
+    }
+
+    pub(crate) fn levels(&self) -> &'a [Label] {
+        &self.design.factor.levels
+    }
+
+    pub(crate) fn pairs(&self) -> &'a [(usize, usize)] {
+        &self.design.factor.pairs
+    }
+
+    pub(crate) fn key(&self, term: impl Into<Label>) -> SummaryKey {
+        let mut key = self.key.clone();
+        key.term = term.into();
+        key
+    }
+
+    /// The key and the common columns of a comparison of two levels, whose means differ by `diff`.
+    pub(crate) fn pair(
+        &self,
+        levels: (usize, usize),
+        means: [&Moments; 2],
+        diff: f64,
+    ) -> (SummaryKey, Pair, Notes) {
+        let mut pair = Pair::default();
+        (pair.level_a, pair.level_b) = (self.levels()[levels.0].clone(), self.levels()[levels.1].clone());
+        [pair.mean_a, pair.mean_b] = means.map(|moments| Some(moments.mean()));
+        let base = beyond_rounding(means[1].mean(), means[1].scale);
+        pair.diff_pct = Some(100.0 * diff / base);
+        (self.key(format!("{}-{}", pair.level_a, pair.level_b)), pair, Notes::ZERO_MEAN.when(base == 0.0))
+    }
+
+    /// The values of the subjects that have all of `levels`, as one list for each level.
+    pub(crate) fn complete(&self, levels: &[usize]) -> (Vec<Vec<f64>>, Used) {
+        let samples: Vec<&Sample> = levels.iter().map(|&level| &self.samples[level]).collect();
+        let (mut columns, mut used) = (vec![Vec::new(); levels.len()], Used::default());
+        let mut cursors = vec![0; levels.len()];
+        for subject in samples.first().map_or(&[][..], |first| &first.subjects) {
+            let has_all = samples.iter().zip(&mut cursors).all(|(sample, at)| {
+                *at += sample.subjects[*at..].iter().take_while(|other| *other < subject).count();
+                sample.subjects.get(*at) == Some(subject)
+            });
+            if has_all {
+                for ((sample, &at), column) in samples.iter().zip(&cursors).zip(&mut columns) {
+                    column.push(sample.values[at]);
+                    used.add(sample.used[at]);
+                }
+            }
+        }
+        used.notes |= Notes::EMPTY_LEVEL.when(samples.iter().any(|sample| sample.values.is_empty()));
+        (columns, used)
+    }
+
+    /// Every observation, for a test that takes the levels to be independent groups.
+    pub(crate) fn as_groups(&self) -> Used {
+        let mut used = Used::default();
+        for sample in &self.samples {
+            used.add(sample.all_used);
+            used.notes |= Notes::EMPTY_LEVEL.when(sample.values.is_empty());
+        }
+        used.notes |= Notes::SUBJECTS_IN_SEVERAL_GROUPS.when(self.stratum.shares_subjects);
+        used
+    }
+
+    /// The counts of a result about these levels.
+    pub(crate) fn tally(&self, levels: &[usize], used: Used) -> Tally {
+        self.tally_of(levels.iter().map(|&level| self.stratum.groups[level].selected).sum(), used)
+    }
+
+    /// The counts of a result about all levels. Rows that have no level count as dropped.
+    pub(crate) fn tally_all(&self, used: Used) -> Tally {
+        let labelled: usize = self.stratum.groups.iter().map(|group| group.selected).sum();
+        self.tally_of(labelled + self.stratum.unlabelled, used)
+    }
+
+    fn tally_of(&self, selected: usize, mut used: Used) -> Tally {
+        used.notes |= Notes::MISSING_LEVEL.when(self.stratum.unlabelled > 0);
+        let mut tally = Tally::default();
+        tally.n_rows = used.rows as i32;
+        tally.n_dropped = selected as i32 - tally.n_rows;
+        tally.n_flagged = used.flagged as i32;
+        tally.flags = used.notes.text().into();
+        tally
+    }
+}

@@ -1,0 +1,184 @@
+//! Sorts the rows of a table into strata, levels and subjects, once for all metrics.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use dicrotic_schema::{Label, Role};
+use polars::prelude::PlHashSet;
+
+use crate::columns::{Labels, MISSING};
+use crate::select::{self, Factor};
+use crate::source::{ACCEPTED, FLAGS, RECORDING, SUBJECT, Source};
+use crate::{Analysis, Error, Test, frame};
+
+/// More results than this for one metric come from a `by` column named by mistake.
+const MAX_RESULTS: usize = 1_000_000;
+
+/// Where each row of a table belongs.
+pub(crate) struct Design {
+    pub(crate) factor: Factor,
+    pub(crate) strata: Vec<Stratum>,
+    /// For each row of the table, whether it carries a flag.
+    pub(crate) flagged: Vec<bool>,
+    /// For each row of the table, a number for its subject.
+    pub(crate) subject: Vec<u32>,
+}
+
+/// Rows that are tested apart from all others.
+pub(crate) struct Stratum {
+    pub(crate) name: Label,
+    /// One for each level.
+    pub(crate) groups: Vec<Group>,
+    /// How many rows have no level.
+    pub(crate) unlabelled: usize,
+    /// Whether a subject is at more than one level.
+    pub(crate) shares_subjects: bool,
+}
+
+/// The rows of one level in one stratum.
+#[derive(Default)]
+pub(crate) struct Group {
+    /// How many there are, usable or not.
+    pub(crate) selected: usize,
+    /// The usable ones in order of subject, if each is an observation by itself.
+    pub(crate) rows: Vec<u32>,
+    /// Otherwise, for each observation in order of subject, the rows of each of its recordings.
+    pub(crate) cells: Vec<Vec<Vec<u32>>>,
+}
+
+impl Design {
+    pub(crate) fn new(analysis: &Analysis, source: &Source) -> Result<Design, Error> {
+        let mut rows = select::rows(analysis, source)?;
+        let factor = Factor::read(analysis, source, &mut rows)?;
+        let units = Units::read(analysis, source)?;
+        let by = strata_columns(analysis, source);
+        let by =
+            by.into_iter().map(|name| Ok((name, source.labels(name)?))).collect::<Result<Vec<_>, Error>>()?;
+
+        let mut keys: Vec<&[u32]> = by.iter().map(|(_, labels)| &labels.codes[..]).collect();
+        keys.push(&factor.of_row);
+        let mut sorted = BTreeMap::<_, Vec<Vec<u32>>>::new();
+        for group in frame::group(&rows, &keys).map_err(Error::grouping)? {
+            let values: Vec<Option<&str>> =
+                by.iter().map(|(_, labels)| labels.get(group[0] as usize)).collect();
+            sorted.entry(values).or_default().push(group);
+        }
+        if sorted.len() * factor.levels.len().max(factor.pairs.len()) > MAX_RESULTS {
+            let (strata, levels) = (sorted.len(), factor.levels.len());
+            let remedy = "name columns of groups, or narrow them with `where`, `levels` or `reference`";
+            let message = format!("{strata} strata of {levels} levels give over a million results; {remedy}");
+            return Err(Error::setting("by", message));
+        }
+        let strata = sorted
+            .into_iter()
+            .map(|(values, groups)| Stratum::new(stratum_name(&by, &values), groups, &factor, &units));
+        let strata = strata.collect::<Result<_, Error>>()?;
+        Ok(Design { factor, strata, flagged: units.flagged, subject: units.subject })
+    }
+}
+
+/// `by`, then the conditions that have no other part, since those must never be pooled.
+fn strata_columns<'a>(analysis: &'a Analysis, source: &Source<'a>) -> Vec<&'a str> {
+    let free = source.with_role(Role::Condition).filter(|name| analysis.roles().all(|(_, c)| c != *name));
+    analysis.by.iter().map(String::as_str).chain(free).collect()
+}
+
+fn stratum_name(by: &[(&str, Labels)], values: &[Option<&str>]) -> Label {
+    let parts =
+        by.iter().zip(values).map(|((name, _), value)| format!("{name}={}", value.unwrap_or("(missing)")));
+    parts.collect::<Vec<_>>().join(", ").into()
+}
+
+impl Stratum {
+    fn new(name: Label, found: Vec<Vec<u32>>, factor: &Factor, units: &Units) -> Result<Stratum, Error> {
+        let mut groups: Vec<Group> = factor.levels.iter().map(|_| Group::default()).collect();
+        let mut unlabelled = 0;
+        for rows in found {
+            match groups.get_mut(factor.of_row[rows[0] as usize] as usize) {
+                Some(group) => *group = units.group(rows)?,
+                None => unlabelled = rows.len(),
+            }
+        }
+        let mut firsts =
+            groups.iter().flat_map(|g| g.rows.iter().chain(g.cells.iter().map(|cell| &cell[0][0])));
+        let mut seen = PlHashSet::default();
+        let shares_subjects = !firsts.all(|&row| seen.insert(units.subject[row as usize]));
+        Ok(Stratum { name, groups, unlabelled, shares_subjects })
+    }
+}
+
+/// Whose each row is, and whether it may be used.
+struct Units<'a> {
+    source: &'a Source<'a>,
+    subject: Vec<u32>,
+    /// Read only once a subject turns out to have several rows at a level.
+    recording: OnceCell<Result<Vec<u32>, Error>>,
+    /// Whether the rows of a subject are to be averaged by recording first.
+    has_recordings: bool,
+    /// Whether a subject's recordings are the repeats under study, and so stay apart.
+    keeps_repeats: bool,
+    usable: Vec<bool>,
+    flagged: Vec<bool>,
+}
+
+impl<'a> Units<'a> {
+    fn read(analysis: &Analysis, source: &'a Source<'a>) -> Result<Units<'a>, Error> {
+        // With subjects as the levels, what varies within a level is their recordings.
+        let is_free = |name: &&str| source.has(name) && analysis.factor.as_deref() != Some(name);
+        let column = analysis.subject.as_deref().or([SUBJECT, RECORDING].into_iter().find(is_free));
+        let subject = match column {
+            Some(column) => source.labels(column)?.codes,
+            None => (0..source.rows() as u32).collect(),
+        };
+        let mut usable: Vec<bool> = subject.iter().map(|&code| code != MISSING).collect();
+        let mut leave_out =
+            |rows: Vec<bool>| usable.iter_mut().zip(rows).for_each(|(usable, out)| *usable &= !out);
+        if source.has(ACCEPTED) {
+            leave_out(source.labels(ACCEPTED)?.rows_that(|text| text.eq_ignore_ascii_case("false")));
+        }
+        let mut flagged = vec![false; source.rows()];
+        if source.has(FLAGS) {
+            let flags = source.labels(FLAGS)?;
+            leave_out(flags.rows_that(|text| analysis.exclude_flags.excludes(text)));
+            flagged = flags.rows_that(|_| true);
+        }
+        Ok(Units {
+            source,
+            subject,
+            recording: Default::default(),
+            has_recordings: source.has(RECORDING) && column != Some(RECORDING),
+            keeps_repeats: analysis.test == Test::Cv && analysis.factor.is_none(),
+            usable,
+            flagged,
+        })
+    }
+
+    fn group(&self, mut rows: Vec<u32>) -> Result<Group, Error> {
+        let selected = rows.len();
+        let subject = |row: &u32| self.subject[*row as usize];
+        rows.retain(|&row| self.usable[row as usize]);
+        rows.sort_by_key(subject);
+        if rows.windows(2).all(|pair| subject(&pair[0]) != subject(&pair[1])) {
+            return Ok(Group { selected, rows, cells: Vec::new() });
+        }
+        let recordings = frame::group(&rows, &[&self.subject, self.recording()?]).map_err(Error::grouping)?;
+        let together = |a: &Vec<u32>, b: &Vec<u32>| !self.keeps_repeats && subject(&a[0]) == subject(&b[0]);
+        Ok(Group {
+            selected,
+            rows: Vec::new(),
+            cells: recordings.chunk_by(together).map(<[_]>::to_vec).collect(),
+        })
+    }
+
+    /// For each row, a number for its recording. A row that names none is a recording by itself.
+    fn recording(&self) -> Result<&[u32], Error> {
+        let read = || {
+            let rows = self.source.rows();
+            let codes =
+                if self.has_recordings { self.source.labels(RECORDING)?.codes } else { vec![MISSING; rows] };
+            let own = |(row, code)| if code == MISSING { (rows + row) as u32 } else { code };
+            Ok(codes.into_iter().enumerate().map(own).collect())
+        };
+        self.recording.get_or_init(read).as_deref().map_err(Error::clone)
+    }
+}

@@ -1,0 +1,44 @@
+//! Every reference value for the tests that exist.
+
+mod common;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use common::{csv, number, run, texts};
+use dicrotic_stats::Test;
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn every_reference_value_is_met() {
+    let folder = PathBuf::from(std::env::var("DICROTIC_REFERENCE_DATA").unwrap()).join("data/statistics");
+    let (mut summaries, mut faults, mut checked) = (HashMap::new(), Vec::new(), 0);
+    for record in csv::Reader::from_path(folder.join("expected.csv")).unwrap().records() {
+        let record = record.unwrap();
+        let [case, test, term, quantity, value, tolerance] = [0, 1, 2, 3, 4, 5].map(|i| &record[i]);
+        let Ok(test) = test.parse::<Test>() else { continue };
+        let summary = summaries.entry((case.to_owned(), test)).or_insert_with(|| {
+            let table = csv(&std::fs::read_to_string(folder.join(format!("{case}.csv"))).unwrap());
+            let factor = if table.column_by_name("level").is_some() { "level" } else { "group" };
+            run(&format!("test = '{test}'\nmetrics = 'value'\nfactor = '{factor}'"), &table)
+        });
+        let terms = texts(summary, "term");
+        let rows: Vec<usize> =
+            (0..terms.len()).filter(|&row| term.is_empty() || terms[row] == term).collect();
+        assert!(!rows.is_empty(), "no row for {record:?}");
+        let (value, tolerance): (f64, f64) = (value.parse().unwrap(), tolerance.parse().unwrap());
+        for row in rows {
+            let found = number(summary, quantity.trim_end_matches("_below"), row);
+            let is_met = found.is_some_and(|found| match quantity {
+                "p_adj_below" => (0.0..value).contains(&found),
+                _ => (found - value).abs() <= tolerance * value.abs(),
+            });
+            if !is_met {
+                faults.push(format!("{case} {test} {term} {quantity}: {found:?} is not {value}"));
+            }
+        }
+        checked += 1;
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(checked >= 840, "only {checked} values were checked");
+}
