@@ -1,1 +1,33 @@
-//! Reads files of arterial recordings into Arrow tables.
+//! Reads files of arterial recordings into Arrow tables, in fixed units.
+//!
+//! [`Cohort::open`] lists the recordings that an [`Input`] names and joins their covariates. Samples
+//! are read later, a few recordings at a time: a module of `formats` describes a file's channels,
+//! `channels` chooses among them, and `timing` settles the rate.
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline`.
+
+mod channels;
+mod cohort;
+mod covariates;
+mod error;
+mod find;
+mod formats;
+mod input;
+mod manifest;
+mod parquet_file;
+mod recording;
+mod stored;
+mod table;
+mod text;
+mod timing;
+mod units;
+
+pub use cohort::Cohort;
+pub use error::Error;
+pub use input::{Channel, Channels, Decimal, Input, Separator};
+pub use table::read_table;
+
+/// The XXH3-128 hash in hexadecimal.
+fn hash(bytes: &[u8]) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
+}

@@ -1,0 +1,181 @@
+//! What is known of each recording besides its samples: covariates and cuff pressures.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, RecordBatch, RecordBatchOptions, UInt64Array};
+use arrow_schema::{ArrowError, FieldRef, Schema};
+use dicrotic_schema::cohort::{COHORT, Recording};
+use dicrotic_schema::results::RECORDINGS;
+use dicrotic_schema::{Role, Signal};
+
+use crate::Error;
+use crate::error::{counted, listed, quoted};
+use crate::recording::Entry;
+use crate::table::Table;
+use crate::units::Quantity;
+
+pub(crate) type Column = (FieldRef, ArrayRef);
+
+type CuffField = fn(&mut Recording) -> &mut Option<f64>;
+
+const CUFF: [(&str, &str, CuffField); 3] = [
+    ("sbp", "Systolic cuff pressure.", |recording| &mut recording.sbp),
+    ("dbp", "Diastolic cuff pressure.", |recording| &mut recording.dbp),
+    ("map", "Mean cuff pressure.", |recording| &mut recording.map),
+];
+
+/// Columns with a row a recording.
+#[derive(Default)]
+pub(crate) struct Covariates(pub(crate) Vec<Column>);
+
+impl Covariates {
+    /// Adds a table with a row a subject.
+    pub(crate) fn join(
+        &mut self,
+        mut table: Table,
+        entries: &mut [Entry],
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let subjects = table.take_key("subject", "identifies each subject")?;
+        let path = table.path.display();
+        let mut row_of = HashMap::new();
+        for (row, subject) in subjects.iter().enumerate() {
+            let Some(subject) = subject else { continue };
+            if let Some(first) = row_of.insert(subject, row) {
+                let (first, second, subject) = (table.place(first), table.place(row), quoted(subject));
+                let cause = format!(
+                    "{first} and {second} are both subject {subject}; keep one row a subject, and put what differs between recordings in a manifest"
+                );
+                return Err(Error::in_file(&table.path, cause));
+            }
+        }
+        let blank: Vec<String> = subjects
+            .iter()
+            .enumerate()
+            .filter(|(_, subject)| subject.is_none())
+            .map(|(row, _)| table.place(row))
+            .collect();
+        let mut recorded = HashSet::new();
+        let distinct =
+            entries.iter().map(|entry| &*entry.known.subject).filter(|subject| recorded.insert(*subject));
+        let bare: Vec<&str> = distinct.filter(|subject| !row_of.contains_key(subject)).collect();
+        let unused: Vec<&str> =
+            subjects.iter().flatten().filter(|subject| !recorded.contains(subject)).collect();
+        if !blank.is_empty() {
+            warnings.push(format!(
+                "{path}: no subject in {}: {}",
+                counted(blank.len(), "row"),
+                listed(blank)
+            ));
+        }
+        if !bare.is_empty() {
+            warnings.push(format!(
+                "{path}: no covariates for {}: {}",
+                counted(bare.len(), "subject"),
+                listed(bare)
+            ));
+        }
+        if !unused.is_empty() {
+            warnings.push(format!(
+                "{path}: no recording for {}: {}",
+                counted(unused.len(), "subject"),
+                listed(unused)
+            ));
+        }
+        let rows: Vec<Option<usize>> =
+            entries.iter().map(|entry| row_of.get(&*entry.known.subject).copied()).collect();
+        self.add(table, &rows, entries, warnings)
+    }
+
+    /// Adds the columns of `table`, in which `rows` are those of each entry.
+    pub(crate) fn add(
+        &mut self,
+        mut table: Table,
+        rows: &[Option<usize>],
+        entries: &mut [Entry],
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        for cuff in CUFF {
+            self.add_cuff(cuff, &mut table, rows, entries)?;
+        }
+        let indices: UInt64Array = rows.iter().map(|row| row.map(|row| row as u64)).collect();
+        for (field, array) in &table.columns {
+            let array = arrow_select::take::take(array, &indices, None)
+                .map_err(|error| Error::in_file(&table.path, error))?;
+            // A stored cohort may hold this very column already, under its own or a changed name.
+            let mut names = (0..).map(|attempt| match attempt {
+                0 => field.name().clone(),
+                1 => format!("covariate_{}", field.name()),
+                _ => format!("covariate_{}_{attempt}", field.name()),
+            });
+            let is_usable = |name: &String| {
+                !is_reserved(name) && self.named(name).is_none_or(|own| *self.0[own].1 == *array)
+            };
+            let name = names.find(is_usable).unwrap_or_default();
+            if self.named(&name).is_some() {
+                continue;
+            }
+            if name != *field.name() {
+                let (path, old) = (table.path.display(), quoted(field.name()));
+                warnings.push(format!(
+                    "{path}: the name {old} is taken, so that column is kept as {}",
+                    quoted(&name)
+                ));
+            }
+            self.0.push((Arc::new(field.as_ref().clone().with_name(name).with_nullable(true)), array));
+        }
+        Ok(())
+    }
+
+    /// Fills a cuff pressure where it is not yet known, and keeps it as a covariate too.
+    fn add_cuff(
+        &mut self,
+        (name, meaning, field): (&str, &str, CuffField),
+        table: &mut Table,
+        rows: &[Option<usize>],
+        entries: &mut [Entry],
+    ) -> Result<(), Error> {
+        let Some(values) = table.take_numbers(name, Some(Quantity::Signal(Signal::Pressure)))? else {
+            return Ok(());
+        };
+        for (entry, row) in entries.iter_mut().zip(rows) {
+            match row.filter(|_| field(&mut entry.known).is_none()).map(|row| &values[row]) {
+                Some(Ok(value)) => *field(&mut entry.known) = *value,
+                Some(Err(message)) => entry.fail(message.clone()),
+                None => {}
+            }
+        }
+        let array: ArrayRef =
+            Arc::new(entries.iter_mut().map(|entry| *field(&mut entry.known)).collect::<Float64Array>());
+        let mut name = format!("cuff_{name}");
+        // An earlier table's column is replaced if it is this one, and kept if it is the user's own.
+        let is_ours =
+            |(field, _): &Column| field.metadata().get("description").is_some_and(|own| own == meaning);
+        while self.named(&name).is_some_and(|own| !is_ours(&self.0[own])) {
+            name.push_str("_2");
+        }
+        let column =
+            (Arc::new(dicrotic_schema::Column::new(&name, Role::Detail, "mmHg", meaning).field()), array);
+        match self.named(&name) {
+            Some(own) => self.0[own] = column,
+            None => self.0.push(column),
+        }
+        Ok(())
+    }
+
+    /// Letter case is ignored, as it is by SPSS and by databases.
+    fn named(&self, name: &str) -> Option<usize> {
+        self.0.iter().position(|(field, _)| field.name().eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn into_batch(self, rows: usize) -> Result<RecordBatch, ArrowError> {
+        let (fields, arrays): (Vec<_>, Vec<_>) = self.0.into_iter().unzip();
+        let options = RecordBatchOptions::new().with_row_count(Some(rows));
+        RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options)
+    }
+}
+
+fn is_reserved(name: &str) -> bool {
+    COHORT.columns().iter().chain(RECORDINGS.columns()).any(|column| column.name.eq_ignore_ascii_case(name))
+}

@@ -1,0 +1,233 @@
+//! Lists the recordings that folders, globs and files name.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use dicrotic_schema::BadSetting;
+use glob::{MatchOptions, Pattern};
+
+use crate::error::{counted, listed};
+use crate::formats::{self, EXTENSIONS};
+use crate::recording::Entry;
+use crate::{Input, manifest};
+
+/// The file in `folder` with this name, in any letter case.
+pub(crate) fn child(folder: &Path, name: &str) -> Option<PathBuf> {
+    let entries = fs::read_dir(folder).ok()?.flatten();
+    entries
+        .filter(|entry| entry.file_name().eq_ignore_ascii_case(name))
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file())
+        .max()
+}
+
+/// Each file's stem, or its whole name where stems collide.
+pub(crate) fn default_ids(names: &[&str]) -> Vec<String> {
+    fn stem(name: &str) -> &str {
+        let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        file.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(file)
+    }
+    let mut uses = HashMap::<&str, usize>::with_capacity(names.len());
+    names.iter().for_each(|name| *uses.entry(stem(name)).or_default() += 1);
+    // `a.csv.txt` has the stem `a.csv`, which may be the whole name of another file.
+    let whole: HashSet<&str> = names.iter().copied().filter(|name| uses[stem(name)] > 1).collect();
+    let id = |&name: &&str| {
+        if whole.contains(name) || whole.contains(stem(name)) {
+            name.to_owned()
+        } else {
+            stem(name).to_owned()
+        }
+    };
+    names.iter().map(id).collect()
+}
+
+/// The recordings of `input.files`, each item's in sorted order.
+pub(crate) fn entries(
+    input: &Input,
+    skip: Option<&Path>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Entry>, BadSetting> {
+    let real = |path: Option<&Path>| path.and_then(|path| path.canonicalize().ok());
+    let mut search =
+        Search { output: real(skip), covariates: real(input.covariates.as_deref()), ..Search::default() };
+    for (index, item) in input.files.iter().enumerate() {
+        let key = if input.files.len() > 1 { format!("files.{index}") } else { "files".to_owned() };
+        search.item(item).map_err(|cause| BadSetting::new(key, format!("{}: {cause}", item.display())))?;
+    }
+    let Search { mut found, passed_over, .. } = search;
+    warnings.append(&mut search.warnings);
+    if !passed_over.is_empty() {
+        let count = counted(passed_over.len(), "file");
+        warnings.push(format!("passed over {count} of other kinds than recordings: {}", listed(passed_over)));
+    }
+    if input.files.len() > 1 {
+        tell_apart(&mut found);
+    }
+    let ids = default_ids(&found.iter().map(|file| &*file.name).collect::<Vec<_>>());
+    let entry = |(file, id): (Found, String)| {
+        let mut entry = Entry { path: file.path, ..Entry::default() };
+        entry.known.recording = id.into();
+        entry.known.subject = entry.known.recording.clone();
+        entry.known.file = file.name.into();
+        entry
+    };
+    let mut entries: Vec<Entry> = found.into_iter().zip(ids).map(entry).collect();
+    number_repeats(&mut entries);
+    Ok(entries)
+}
+
+/// Drops files that two items both name, and puts the folder before names that two folders share.
+fn tell_apart(found: &mut Vec<Found>) {
+    let mut seen = HashSet::new();
+    found.retain(|file| seen.insert(file.path.canonicalize().unwrap_or_else(|_| file.path.clone())));
+    let mut names = HashSet::new();
+    if found.iter().all(|file| names.insert(file.name.clone())) {
+        return;
+    }
+    let shared =
+        found[0].path.ancestors().find(|folder| found.iter().all(|file| file.path.starts_with(folder)));
+    let shared = shared.unwrap_or(Path::new("")).to_owned();
+    for file in found {
+        file.name = file.path.strip_prefix(&shared).unwrap_or(&file.path).to_string_lossy().into_owned();
+    }
+}
+
+/// Names that are not Unicode can print alike.
+fn number_repeats(entries: &mut [Entry]) {
+    let mut seen = HashSet::with_capacity(entries.len());
+    for (row, entry) in entries.iter_mut().enumerate() {
+        while !seen.insert(entry.known.recording.clone()) {
+            entry.known.recording = format!("{}#{}", entry.known.recording, row + 1).into();
+            entry.known.subject = entry.known.recording.clone();
+        }
+    }
+}
+
+struct Found {
+    path: PathBuf,
+    /// Relative to the folder that was searched, with `/` between its parts.
+    name: String,
+}
+
+#[derive(Default)]
+struct Search {
+    output: Option<PathBuf>,
+    covariates: Option<PathBuf>,
+    /// The folders of the present item, by their real paths, so that a loop of links ends.
+    visited: HashSet<PathBuf>,
+    found: Vec<Found>,
+    passed_over: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Search {
+    fn item(&mut self, item: &Path) -> Result<(), String> {
+        if item.exists() && !item.is_dir() {
+            let name = item.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            self.found.push(Found { path: item.to_owned(), name });
+            return Ok(());
+        }
+        // What exists is taken as written, so a folder may have `[` or `*` in its name.
+        let root = item.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+        let glob = item
+            .strip_prefix(root)
+            .unwrap_or(item)
+            .iter()
+            .map(|part| part.to_string_lossy())
+            .collect::<Vec<_>>()
+            .join("/");
+        if !glob.is_empty() && !glob.contains(['*', '?', '[']) {
+            return Err("there is no such file or folder; check the path, with its letter case".to_owned());
+        }
+        let pattern =
+            Pattern::new(&glob).map_err(|error| format!("it is not a valid glob: {}", error.msg))?;
+        let depth =
+            if glob.is_empty() || glob.contains("**") { usize::MAX } else { glob.matches('/').count() };
+        let mut files = Vec::new();
+        self.visited.clear();
+        self.walk(if root.as_os_str().is_empty() { Path::new(".") } else { root }, "", depth, &mut files);
+        files.sort_unstable_by(|a, b| (&a.name, &a.path).cmp(&(&b.name, &b.path)));
+        let options =
+            MatchOptions { case_sensitive: false, require_literal_separator: true, ..MatchOptions::new() };
+        files.retain(|file| glob.is_empty() || pattern.matches_with(&file.name, options));
+        // A glob that spells out an extension vouches for it.
+        let any_kind = glob.is_empty() || glob.ends_with('*');
+        let (kept, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| {
+            !is_about_the_data(&file.path) && (!any_kind || formats::is_recording(&file.path))
+        });
+        if kept.is_empty() {
+            let others = if others.is_empty() {
+                String::new()
+            } else {
+                format!(", only {}", listed(others.iter().map(|file| &file.name)))
+            };
+            return Err(match glob.is_empty() {
+                true => format!(
+                    "the folder holds no recordings{others}; they must end in .{}, or be named by a glob",
+                    EXTENSIONS.join(", .")
+                ),
+                false => format!("no recording matches{others}; check the folder and the pattern"),
+            });
+        }
+        self.found.extend(kept);
+        self.passed_over.extend(others.into_iter().map(|file| file.name));
+        Ok(())
+    }
+
+    fn walk(&mut self, folder: &Path, prefix: &str, depth: usize, files: &mut Vec<Found>) {
+        let (real, entries) = match folder
+            .canonicalize()
+            .and_then(|real| Ok((real, fs::read_dir(folder)?.collect::<Result<Vec<_>, _>>()?)))
+        {
+            Ok(listing) => listing,
+            Err(error) => {
+                return self
+                    .warnings
+                    .push(format!("{}: the folder cannot be searched: {error}", folder.display()));
+            }
+        };
+        if (!prefix.is_empty() && self.output.as_ref() == Some(&real)) || !self.visited.insert(real.clone()) {
+            return;
+        }
+        let covariates = self
+            .covariates
+            .as_ref()
+            .filter(|path| path.parent() == Some(&real))
+            .and_then(|path| path.file_name());
+        let mut folders = Vec::new();
+        for entry in entries {
+            let (own, path) = (entry.file_name(), entry.path());
+            let text = own.to_string_lossy();
+            // Office leaves `~$` files beside those that are open.
+            if text.starts_with('.') || text.starts_with("~$") || covariates == Some(&own) {
+                continue;
+            }
+            let name = format!("{prefix}{text}");
+            let is_link = entry.file_type().is_ok_and(|kind| kind.is_symlink());
+            match if is_link {
+                fs::metadata(&path).map(|target| target.file_type())
+            } else {
+                entry.file_type()
+            } {
+                Ok(kind) if kind.is_dir() => folders.push((is_link, name, path)),
+                Ok(kind) if !kind.is_file() => {}
+                _ if is_link && self.covariates.is_some() && path.canonicalize().ok() == self.covariates => {}
+                // A broken link is listed, and fails as a missing file.
+                _ => files.push(Found { path, name }),
+            }
+        }
+        folders.sort_unstable();
+        for (_, name, path) in folders.into_iter().filter(|_| depth > 0) {
+            self.walk(&path, &format!("{name}/"), depth - 1, files);
+        }
+    }
+}
+
+fn is_about_the_data(path: &Path) -> bool {
+    let is_notice = |stem: &std::ffi::OsStr| {
+        ["readme", "license", "licence"].iter().any(|name| stem.eq_ignore_ascii_case(name))
+    };
+    path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(manifest::NAME))
+        || path.file_stem().is_some_and(is_notice)
+}

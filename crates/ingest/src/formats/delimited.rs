@@ -1,0 +1,169 @@
+//! Delimited text: a row a sample, a column a channel.
+
+use super::layout::Delimited;
+use super::{Contents, Heading};
+use crate::error::{counted, quoted};
+use crate::text::number::{self, Evidence};
+use crate::text::{Cell, Rows, clock, filled_width, uncomment};
+use crate::{Decimal, Separator};
+
+impl Contents for Delimited<'_> {
+    fn headings(&self) -> &[Heading] {
+        &self.headings
+    }
+
+    fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
+        let mut slots = vec![None; self.headings.len()];
+        for (slot, &channel) in channels.iter().enumerate() {
+            slots[channel] = Some(slot);
+        }
+        let expected = self.body.rest().len() / (self.body.peek().len() + 1).max(4 * slots.len()) + 16;
+        let mut columns: Vec<Vec<f64>> = channels.iter().map(|_| Vec::with_capacity(expected)).collect();
+        let is_plain = self.decimal == Decimal::Point
+            && self.body.separator != Separator::Space
+            && !channels.iter().any(|&channel| self.headings[channel].is_clock);
+        let (mut rows, mut cells, mut values) = (self.body, Vec::new(), vec![0.0; channels.len()]);
+        // The rows cut short since the last whole one, as their line and number of cells.
+        let mut short = Vec::new();
+        loop {
+            let plain = is_plain.then(|| plain_row(&rows, &slots, &mut values)).flatten();
+            let (line, width) = if let Some(length) = plain {
+                rows.pass(length);
+                (rows.line - 1, slots.len())
+            } else if let Some(line) = next_row(&mut rows, &mut cells) {
+                self.any_row(line, &cells, channels, &mut values)?;
+                (line, cells.len())
+            } else {
+                break;
+            };
+            if short.last().is_some_and(|&(_, before)| width > before) {
+                return Err(self.cut_short(short[short.len() - 1]));
+            }
+            if width < self.whole {
+                short.push((line, width));
+            }
+            columns.iter_mut().zip(&values).for_each(|(column, &value)| column.push(value));
+        }
+        // Short rows that run to the end are signals that end early. A lone one is a file cut off.
+        match short[..] {
+            [only] => return Err(self.cut_short(only)),
+            [.., before, last] if last.1 < before.1 => return Err(self.cut_short(last)),
+            _ => {}
+        }
+        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
+            clock::pass_midnight(column);
+        }
+        Ok(columns)
+    }
+
+    fn place(&self, sample: usize) -> String {
+        let (mut rows, mut cells) = (self.body, Vec::new());
+        let line = std::iter::from_fn(|| next_row(&mut rows, &mut cells)).nth(sample);
+        format!("line {}", line.unwrap_or(self.body.line))
+    }
+}
+
+impl Delimited<'_> {
+    fn any_row(
+        &self,
+        line: usize,
+        cells: &[Cell],
+        channels: &[usize],
+        values: &mut [f64],
+    ) -> Result<(), String> {
+        let width = self.headings.len();
+        if cells
+            .iter()
+            .skip(width)
+            .find(|cell| !cell.is_empty())
+            .is_some_and(|cell| uncomment(cell).is_none())
+        {
+            return Err(format!(
+                "line {line}: it has {} for {}, so its values may be in the wrong columns; remove the stray \
+                 separator, name every column, or part decimal commas with semicolons",
+                counted(filled_width(cells), "cell"),
+                counted(width, "column"),
+            ));
+        }
+        for (value, &channel) in values.iter_mut().zip(channels) {
+            let heading = &self.headings[channel];
+            *value = self.value(cells.get(channel).map_or("", |cell| cell), heading).map_err(|cause| {
+                let name = if heading.name.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({})", quoted(&heading.name))
+                };
+                format!("line {line}, column {}{name}: {cause}", channel + 1)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn value(&self, cell: &str, heading: &Heading) -> Result<f64, String> {
+        let other_mark = if self.decimal == Decimal::Point { ',' } else { '.' };
+        let value = if heading.is_clock { clock::parse(cell) } else { number::parse(cell, self.decimal) };
+        let is_doubtful =
+            || !self.decimal_is_stated && matches!(number::evidence(cell), Evidence::Ambiguous(_));
+        match value {
+            Some(_) if cell.contains(other_mark) && is_doubtful() => Err(number::ambiguous(cell)),
+            Some(value) => Ok(value),
+            None if number::is_missing(cell) => Ok(f64::NAN),
+            None if heading.is_clock => Err(format!("{} is not a clock time; correct it", quoted(cell))),
+            None if number::is_number(cell) => Err(format!(
+                "{} has another decimal mark than the file's other numbers or input.decimal; use one mark",
+                quoted(cell)
+            )),
+            None => Err(format!("{} is not a number; correct it, or leave the cell empty", quoted(cell))),
+        }
+    }
+
+    fn cut_short(&self, (line, width): (usize, usize)) -> String {
+        format!(
+            "line {line}: it has {} for {}, so it is cut short; complete it or remove it",
+            counted(width, "cell"),
+            counted(self.whole, "column"),
+        )
+    }
+}
+
+/// Reads the next row that is neither empty nor a comment, and gives its line.
+fn next_row<'a>(rows: &mut Rows<'a>, cells: &mut Vec<Cell<'a>>) -> Option<usize> {
+    loop {
+        let start = rows.rest();
+        let line = rows.read(cells)?;
+        // pandas writes a missing sample of a lone column as `""`.
+        let is_empty = filled_width(cells) == 0 && !(cells.len() == 1 && start.starts_with('"'));
+        if !is_empty && uncomment(start).is_none() {
+            return Some(line);
+        }
+    }
+}
+
+/// The fast path: a whole row with bare numbers in the wanted columns. Gives its length in bytes, or
+/// `None` for any other row.
+fn plain_row(rows: &Rows, slots: &[Option<usize>], values: &mut [f64]) -> Option<usize> {
+    let (text, separator) = (rows.rest().as_bytes(), rows.separator.byte());
+    if matches!(text.first()?, b'#' | b'%' | b'/' | b' ') {
+        return None;
+    }
+    let mut rest = text;
+    for (column, slot) in slots.iter().enumerate() {
+        if column > 0 {
+            rest = rest.strip_prefix(&[separator])?;
+        }
+        let length = match *slot {
+            Some(slot) => {
+                let (value, length) = fast_float2::parse_partial(rest).ok()?;
+                values[slot] = value;
+                length
+            }
+            None => {
+                let stops = |&byte: &u8| byte == separator || matches!(byte, b'\n' | b'\r' | b'"');
+                rest.iter().position(stops).unwrap_or(rest.len())
+            }
+        };
+        rest = &rest[length..];
+    }
+    rest = rest.strip_prefix(&[separator]).unwrap_or(rest);
+    matches!(rest, [] | [b'\n' | b'\r', ..]).then_some(text.len() - rest.len())
+}

@@ -1,0 +1,117 @@
+//! Parquet files, whose reader may panic on corrupt data.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::SchemaRef;
+use arrow_select::concat::concat_batches;
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReaderBuilder};
+
+use crate::Error;
+use crate::error::unreadable;
+
+pub(crate) fn is_parquet(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet"))
+        || (path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+            && &magic == b"PAR1")
+}
+
+pub(crate) struct ParquetFile {
+    pub(crate) path: PathBuf,
+    metadata: ArrowReaderMetadata,
+}
+
+impl ParquetFile {
+    pub(crate) fn open(path: &Path) -> Result<ParquetFile, Error> {
+        let metadata = guarded(path, |file| Ok(ArrowReaderMetadata::load(&file, Default::default())?))?;
+        Ok(ParquetFile { path: path.to_owned(), metadata })
+    }
+
+    pub(crate) fn schema(&self) -> &SchemaRef {
+        self.metadata.schema()
+    }
+
+    /// The value of a key of the file's metadata.
+    pub(crate) fn value(&self, key: &str) -> Option<&str> {
+        let mut pairs = self.metadata.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+        let own = pairs.find(|pair| pair.key == key).and_then(|pair| pair.value.as_deref());
+        own.or_else(|| self.schema().metadata().get(key).map(String::as_str))
+    }
+
+    /// The number of rows in each row group.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = usize> {
+        self.metadata.metadata().row_groups().iter().map(|group| group.num_rows().try_into().unwrap_or(0))
+    }
+
+    /// The columns that `keep` names, from one row group or from all.
+    pub(crate) fn read(
+        &self,
+        group: Option<usize>,
+        keep: impl Fn(&str) -> bool,
+    ) -> Result<RecordBatch, Error> {
+        // Each call opens the file anew: threads that shared a handle would share its position.
+        guarded(&self.path, |file| {
+            let mut builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, self.metadata.clone());
+            if let Some(group) = group {
+                builder = builder.with_row_groups(vec![group]);
+            }
+            let kept = self.schema().fields().iter().enumerate().filter(|(_, field)| keep(field.name()));
+            let mask = ProjectionMask::roots(builder.parquet_schema(), kept.map(|(i, _)| i));
+            let reader = builder.with_projection(mask).with_batch_size(8192).build()?;
+            let schema = reader.schema();
+            Ok(concat_batches(&schema, &reader.collect::<Result<Vec<_>, _>>()?)?)
+        })
+    }
+
+    /// The file's hash, without holding it whole.
+    pub(crate) fn hash(&self) -> Result<String, Error> {
+        guarded(&self.path, |mut file| {
+            let (mut hasher, mut block) = (xxhash_rust::xxh3::Xxh3::new(), vec![0; 1 << 16]);
+            loop {
+                match file.read(&mut block) {
+                    Ok(0) => return Ok(format!("{:032x}", hasher.digest128())),
+                    Ok(length) => hasher.update(&block[..length]),
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    Err(error) => return Err(error.into()),
+                }
+            }
+        })
+    }
+}
+
+pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::in_file(path, format!("it is not Parquet, or is damaged ({cause}); write or copy it again"))
+}
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `read` on the file, and turns a panic into an error without printing it.
+fn guarded<T>(
+    path: &Path,
+    read: impl FnOnce(File) -> Result<T, Box<dyn std::error::Error>>,
+) -> Result<T, Error> {
+    static QUIETEN: Once = Once::new();
+    QUIETEN.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !GUARDED.get() {
+                usual(info);
+            }
+        }));
+    });
+    let file = File::open(path).map_err(|error| Error::in_file(path, unreadable(&error)))?;
+    GUARDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| read(file)));
+    GUARDED.set(false);
+    outcome.unwrap_or_else(|_| Err("its data cannot be decoded".into())).map_err(|cause| damaged(path, cause))
+}
