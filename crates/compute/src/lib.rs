@@ -1,1 +1,18 @@
 //! Analyses recordings under every variant, into Arrow tables.
+//!
+//! A recording becomes beats (`beats`); each beat then passes through one short step for each table.
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
+
+mod analyser;
+mod beat;
+mod beats;
+mod reservoir;
+mod rows;
+pub mod settings;
+mod variants;
+mod waves;
+
+pub use analyser::Analyser;
+pub use rows::Tables;
+pub use variants::Variant;

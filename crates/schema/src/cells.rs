@@ -28,7 +28,10 @@ macro_rules! cells {
                 columns.push(Column { data_type: $data_type, nullable: $nullable, ..column });
             }
 
-            fn write<'a>($values: impl ExactSizeIterator<Item = &'a Self> + Clone, arrays: &mut Vec<ArrayRef>) {
+            fn write<'a>(
+                $values: impl ExactSizeIterator<Item = &'a Self> + Clone,
+                arrays: &mut Vec<ArrayRef>,
+            ) {
                 arrays.push(Arc::new($array));
             }
         }

@@ -34,7 +34,9 @@ flags! {
     GapFilled = "gap_filled",
     /// A signal is flat or has too many missing samples, and was left out.
     SignalUnusable = "signal_unusable",
-    /// Diastolic pressure is under 30 mmHg or systolic pressure under 60 mmHg.
+    /// A signal ends before the beat does; results use the part that was recorded.
+    SignalShort = "signal_short",
+    /// Diastolic pressure is under 35 mmHg or systolic pressure under 70 mmHg.
     LowPressure = "low_pressure",
     /// Systolic pressure is over 250 mmHg.
     HighPressure = "high_pressure",
@@ -46,7 +48,7 @@ flags! {
     HighHeartRate = "high_heart_rate",
     /// The beat ends over a quarter of its pulse above its foot: part of diastole may be missing.
     IncompleteBeat = "incomplete_beat",
-    /// The file starts on the upstroke, so the true foot may lie before its first sample.
+    /// The file starts well up the upstroke, so the foot lies before its first sample.
     FootAtEdge = "foot_at_edge",
     /// The largest swing of velocity or flow is downward: its sign may be reversed.
     InvertedVelocity = "inverted_velocity",

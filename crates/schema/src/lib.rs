@@ -8,6 +8,7 @@
 mod cells;
 pub mod cohort;
 mod flags;
+mod forms;
 pub mod results;
 mod setting;
 mod signal;
@@ -16,7 +17,8 @@ mod table;
 
 pub use cells::{Cells, Label};
 pub use flags::{Flag, Flags};
-pub use setting::{BadSetting, OneOrMany, did_you_mean};
+pub use forms::{OneOrMany, Written};
+pub use setting::{BadSetting, did_you_mean};
 pub use signal::Signal;
 pub use table::{Column, Role, Table};
 

@@ -1,12 +1,6 @@
-//! What the stages need to declare their settings and to refuse bad ones.
+//! How a stage refuses a setting.
 
-use std::borrow::Cow;
-use std::fmt;
-use std::marker::PhantomData;
-
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{self, IntoDeserializer, value};
-use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 /// A setting that has the right type and cannot be used. The pipeline finds its line from the key.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -23,6 +17,23 @@ impl BadSetting {
     /// Refuses the value of `key`.
     pub fn new(key: impl Into<String>, message: impl Into<String>) -> BadSetting {
         BadSetting { key: key.into(), message: message.into() }
+    }
+
+    /// Refuses a number outside its range.
+    pub fn unless_within(
+        key: &str,
+        value: f64,
+        range: RangeInclusive<f64>,
+        unit: &str,
+    ) -> Result<(), BadSetting> {
+        if range.contains(&value) {
+            return Ok(());
+        }
+        let upper = format!("{} {unit}", range.end());
+        Err(BadSetting::new(
+            key,
+            format!("it must be from {} to {}, not {value}", range.start(), upper.trim_end()),
+        ))
     }
 
     /// The same fault, seen from the section that holds the key.
@@ -48,75 +59,6 @@ pub fn did_you_mean<S: AsRef<str>>(name: &str, valid: impl IntoIterator<Item = S
     let listed: Vec<&str> = valid.iter().take(LISTED).map(AsRef::as_ref).collect();
     let more = if valid.len() > LISTED { ", …" } else { "" };
     format!("did you mean `{}`? The choices are {}{more}", nearest.as_ref(), listed.join(", "))
-}
-
-/// A list that may be written as its only item: `by = "sex"` or `by = ["sex", "site"]`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(transparent)]
-pub struct OneOrMany<T>(pub Vec<T>);
-
-impl<T> Default for OneOrMany<T> {
-    fn default() -> Self {
-        OneOrMany(Vec::new())
-    }
-}
-
-impl<T> std::ops::Deref for OneOrMany<T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        &self.0
-    }
-}
-
-// An untagged enum would hide the item's own error behind "did not match any variant".
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
-    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Items(PhantomData)).map(OneOrMany)
-    }
-}
-
-struct Items<T>(PhantomData<T>);
-
-macro_rules! one_item {
-    ($($visit:ident: $type:ty),+) => {$(
-        fn $visit<E: de::Error>(self, value: $type) -> Result<Vec<T>, E> {
-            Ok(vec![T::deserialize(value.into_deserializer())?])
-        }
-    )+};
-}
-
-impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Items<T> {
-    type Value = Vec<T>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a value or a list of values")
-    }
-
-    one_item!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
-
-    fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Vec<T>, A::Error> {
-        Ok(vec![T::deserialize(value::MapAccessDeserializer::new(map))?])
-    }
-
-    fn visit_seq<A: de::SeqAccess<'de>>(self, items: A) -> Result<Vec<T>, A::Error> {
-        Vec::deserialize(value::SeqAccessDeserializer::new(items))
-    }
-}
-
-impl<T: JsonSchema> JsonSchema for OneOrMany<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        format!("OneOrMany{}", T::schema_name()).into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        let item = generator.subschema_for::<T>();
-        json_schema!({ "anyOf": [item, { "type": "array", "items": item }] })
-    }
 }
 
 #[cfg(test)]

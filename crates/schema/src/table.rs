@@ -104,7 +104,11 @@ impl Table {
     }
 
     /// Like [`Table::of`], for a row type whose units are placeholders that differ between tables.
-    pub(crate) fn with_units<R: Cells>(name: &'static str, row: &'static str, units: &[(&str, &str)]) -> Table {
+    pub(crate) fn with_units<R: Cells>(
+        name: &'static str,
+        row: &'static str,
+        units: &[(&str, &str)],
+    ) -> Table {
         let mut columns = Vec::new();
         R::declare(Column::new(name, Role::Detail, "", row), &mut columns);
         for column in &mut columns {

@@ -1,0 +1,64 @@
+//! What is impossible fails a beat; what is only unusual flags it.
+
+use std::ops::RangeInclusive;
+
+use dicrotic_pulse::samples::{amplitude, max, min};
+use dicrotic_schema::{Flag, Signal};
+
+use crate::beat::Beat;
+
+/// From a mouse's heart to a long pause, with a margin for a sample either way, in seconds.
+const POSSIBLE_PERIOD: RangeInclusive<f64> = 0.08..=3.05;
+
+/// The highest pressure of a beat that is really in mmHg.
+const POSSIBLE_SBP: RangeInclusive<f64> = 3.0..=500.0;
+
+/// Fewer steps than this cannot show a pulse's shape.
+const MIN_STEPS: usize = 10;
+
+pub(super) fn plausible(mut beat: Beat) -> Result<Beat, String> {
+    let period = beat.period();
+    if !POSSIBLE_PERIOD.contains(&period) {
+        return Err(format!(
+            "its beat lasts {period:.4} s, and a beat lasts 0.08 to 3 s; check the time unit and the sampling rate"
+        ));
+    }
+    if beat.end - beat.foot < MIN_STEPS {
+        let samples = beat.end - beat.foot + 1;
+        return Err(format!("its beat has only {samples} samples; export it whole, at 100 Hz or more"));
+    }
+    let mut flags = beat.flags;
+    flags.set(Flag::LowHeartRate, 60.0 / period < 40.0);
+    flags.set(Flag::HighHeartRate, 60.0 / period > 180.0);
+    flags.set(Flag::NoNotch, beat.notch.is_none());
+    if let Some(p) = beat.pressure() {
+        let (sbp, dbp) = (max(p), min(p));
+        if !POSSIBLE_SBP.contains(&sbp) {
+            return Err(format!(
+                "its pressure runs from {dbp:.4} to {sbp:.4} mmHg, which is implausible; check the unit"
+            ));
+        }
+        flags.set(Flag::LowPressure, dbp < 35.0 || sbp < 70.0);
+        flags.set(Flag::HighPressure, sbp > 250.0);
+        flags.set(Flag::LowPulsePressure, sbp - dbp < 10.0);
+        flags.set(Flag::IncompleteBeat, p[beat.decay_end - beat.foot] - p[0] > 0.25 * (sbp - dbp));
+    }
+    let systole_end = beat.systole_end();
+    for &signal in Signal::ALL {
+        let slot = beat.signals.slot(signal);
+        let Some(samples) = slot else { continue };
+        samples.truncate(samples.iter().position(|x| !x.is_finite()).unwrap_or(samples.len()));
+        if samples.len() <= systole_end || amplitude(samples) == 0.0 {
+            flags |= Flag::SignalUnusable;
+            *slot = None;
+            continue;
+        }
+        flags.set(Flag::SignalShort, samples.len() <= beat.decay_end);
+        if matches!(signal, Signal::Velocity | Signal::Flow) {
+            let systole = &samples[..=systole_end];
+            flags.set(Flag::InvertedVelocity, systole[0] - min(systole) > 1.5 * (max(systole) - systole[0]));
+        }
+    }
+    beat.flags = flags;
+    Ok(beat)
+}

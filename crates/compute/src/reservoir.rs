@@ -1,0 +1,176 @@
+//! The `reservoir` step: one beat under each fitting variant.
+
+use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
+use dicrotic_pulse::samples::{integral, max, mean_square, min};
+use dicrotic_schema::results::ReservoirRow;
+use dicrotic_schema::{Flag, Signal};
+
+use crate::beat::Beat;
+use crate::variants::grid::{Curve, PInf, Pn, VelocityFrom};
+use crate::variants::{Choices, Variant};
+
+/// A beat divided into reservoir and excess by one variant.
+pub(crate) struct Split {
+    pub(crate) row: ReservoirRow,
+    /// Excess pressure and velocity, indexed like the beat's signals.
+    pub(crate) excess: Option<(Vec<f64>, Vec<f64>)>,
+    pub(crate) notch: usize,
+}
+
+/// The fits of one beat, which share whatever their variants have in common.
+pub(crate) struct Sweep<'a> {
+    beat: &'a Beat,
+    p: &'a [f64],
+    dbp: f64,
+    /// By notch, last sample and fraction.
+    windows: Memo<(usize, usize, f64), Option<Diastole>>,
+    /// By notch.
+    systoles: Memo<usize, Option<Systole>>,
+    fits: Memo<Problem, Option<(Decay, SystolicRate)>>,
+}
+
+/// All that a fit depends on.
+#[derive(Clone, Copy, PartialEq)]
+struct Problem {
+    window: (usize, usize, f64),
+    pn: Option<f64>,
+    p_inf: Option<f64>,
+}
+
+impl<'a> Sweep<'a> {
+    /// There is none without pressure.
+    pub(crate) fn new(beat: &'a Beat) -> Option<Sweep<'a>> {
+        let (p, dbp) = (beat.signals.get(Signal::Pressure)?, min(beat.pressure()?));
+        Some(Sweep { beat, p, dbp, windows: Memo::new(), systoles: Memo::new(), fits: Memo::new() })
+    }
+
+    pub(crate) fn split(&mut self, variant: &Variant) -> Split {
+        let mut split = Split { row: ReservoirRow::default(), excess: None, notch: 0 };
+        split.row.key = self.beat.key.clone();
+        split.row.variant = variant.name.clone();
+        split.row.flags = self.beat.flags;
+        if let Err(why) = self.fill(variant, &mut split) {
+            split.row.flags |= why;
+        }
+        split
+    }
+
+    fn fill(&mut self, variant: &Variant, split: &mut Split) -> Result<(), Flag> {
+        let choices = &variant.choices;
+        split.notch = self.notch(choices)?;
+        let p_inf = match (&choices.p_inf, &variant.reference) {
+            (PInf::Share { share, .. }, Some(reference)) => {
+                let (decay, _) = self.fit(reference, None).map_err(|_| Flag::NoReferenceFit)?;
+                split.row.flags.set(Flag::PInfAtBound, decay.p_inf == 0.0);
+                Some(share * decay.p_inf)
+            }
+            (PInf::MmHg(value), _) => Some(*value),
+            (PInf::ShareOfDbp { share_of_dbp }, _) => Some((share_of_dbp * self.dbp).max(0.0)),
+            _ => None,
+        };
+        let (decay, rate) = self.fit(choices, p_inf)?;
+        split.row.flags.set(Flag::PInfAtBound, p_inf.is_none() && decay.p_inf == 0.0);
+        self.parameters(&decay, &rate, &mut split.row);
+
+        let pr = self.curve(&decay, rate.a, split.notch, choices.curve);
+        let pex = difference(self.p, &pr);
+        self.pressures(&pr, &pex, split.notch, &mut split.row);
+        let Some(u) = self.beat.signals.get(Signal::Velocity) else { return Ok(()) };
+        let source = if choices.velocity_from == VelocityFrom::Reservoir { &pr } else { self.p };
+        let diastole = split.notch..=self.beat.decay_end.min(u.len() - 1);
+        let ur = reservoir::velocity(source, u, diastole, decay.p_inf).ok_or(Flag::UrUndefined)?;
+        let uex = difference(u, &ur);
+        split.row.ur_max = Some(max(&ur[self.beat.foot..]));
+        split.row.uex_max = Some(max(&uex[self.beat.foot..]));
+        split.excess = Some((pex, uex));
+        Ok(())
+    }
+
+    fn notch(&self, choices: &Choices) -> Result<usize, Flag> {
+        let (notch, _) = self.beat.notch.ok_or(Flag::NoNotch)?;
+        let shifted = notch.checked_add_signed(self.samples(choices.notch_shift_ms));
+        shifted
+            .filter(|notch| (self.beat.foot + 1..self.beat.decay_end).contains(notch))
+            .ok_or(Flag::WindowTooShort)
+    }
+
+    fn samples(&self, ms: f64) -> isize {
+        // The nudge keeps an exact half from depending on how dt was rounded.
+        (ms / 1000.0 / self.beat.dt * (1.0 + 1e-9)).round() as isize
+    }
+
+    fn fit(&mut self, choices: &Choices, p_inf: Option<f64>) -> Result<(Decay, SystolicRate), Flag> {
+        let (p, Beat { dt, foot, decay_end, .. }) = (self.p, self.beat);
+        let notch = self.notch(choices)?;
+        let last = decay_end.saturating_add_signed(-self.samples(choices.end_trim_ms));
+        let window = (notch, last, choices.window.0);
+        let pn = (choices.pn == Pn::Fixed).then_some(p[notch]);
+        let fit = self.fits.get(Problem { window, pn, p_inf }, || {
+            let diastole =
+                self.windows.get(window, || Diastole::new(p.get(notch..=last)?, *dt, choices.window.0));
+            let decay = diastole.as_ref()?.fit(pn, p_inf)?;
+            let systole = self.systoles.get(notch, || Systole::new(&p[*foot..=notch], *dt));
+            Some((decay, systole.as_ref()?.rate(&decay)?))
+        });
+        fit.ok_or(Flag::WindowTooShort)
+    }
+
+    fn parameters(&self, decay: &Decay, rate: &SystolicRate, row: &mut ReservoirRow) {
+        (row.pn, row.p_inf, row.b) = (Some(decay.pn), Some(decay.p_inf), Some(decay.b));
+        (row.sse, row.r_squared) = (Some(decay.sse), Some(decay.r_squared));
+        (row.a, row.a_exact, row.notch_gap) = (Some(rate.a), Some(rate.exact), Some(rate.gap));
+        row.flags.set(Flag::PnAtBound, decay.pn == 0.0);
+        row.flags.set(Flag::BAtBound, decay.b_at_bound);
+        row.flags.set(Flag::AAtBound, rate.a <= A_MIN || rate.a >= A_MAX);
+        row.flags.set(Flag::AInexact, !rate.exact);
+        row.flags.set(Flag::PInfAboveDiastolic, decay.p_inf > self.dbp);
+    }
+
+    /// Reservoir pressure, indexed like the beat's signals. Before the foot it is level.
+    fn curve(&self, decay: &Decay, a: f64, notch: usize, curve: Curve) -> Vec<f64> {
+        let Beat { dt, foot, .. } = *self.beat;
+        let mut pr = Vec::with_capacity(self.p.len());
+        pr.resize(foot, self.p[foot]);
+        pr.extend(reservoir::pressure(&self.p[foot..], dt, a, decay));
+        if curve == Curve::Piecewise {
+            for (i, pr) in pr[notch..].iter_mut().enumerate() {
+                *pr = decay.at(i as f64 * dt);
+            }
+        }
+        pr
+    }
+
+    fn pressures(&self, pr: &[f64], pex: &[f64], notch: usize, row: &mut ReservoirRow) {
+        let Beat { dt, foot, decay_end, .. } = *self.beat;
+        let pri = integral(&pr[foot..], dt);
+        (row.pr_max, row.pex_max) = (Some(max(&pr[foot..])), Some(max(&pex[foot..])));
+        (row.pri, row.pei) = (Some(pri), Some(integral(&pex[foot..], dt)));
+        row.pri_above_dbp = Some(pri - self.dbp * self.beat.period());
+        row.x2 = Some(mean_square(&pex[notch..=decay_end]));
+    }
+}
+
+fn difference(whole: &[f64], part: &[f64]) -> Vec<f64> {
+    whole.iter().zip(part).map(|(whole, part)| whole - part).collect()
+}
+
+/// The latest few results of a costly function. Neighbours in a grid differ in its last axes, so
+/// those are the ones that recur.
+struct Memo<K, V>(std::collections::VecDeque<(K, V)>);
+
+impl<K: PartialEq, V> Memo<K, V> {
+    const KEPT: usize = 64;
+
+    fn new() -> Memo<K, V> {
+        Memo(Default::default())
+    }
+
+    fn get(&mut self, key: K, make: impl FnOnce() -> V) -> &V {
+        let found = self.0.iter().position(|(other, _)| *other == key);
+        if found.is_none() {
+            self.0.truncate(Self::KEPT - 1);
+            self.0.push_front((key, make()));
+        }
+        &self.0[found.unwrap_or(0)].1
+    }
+}

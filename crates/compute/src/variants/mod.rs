@@ -1,0 +1,226 @@
+//! The fitting variants of a run: the named ones and those of its grids.
+
+pub(crate) mod grid;
+
+use std::collections::HashSet;
+
+use dicrotic_schema::{BadSetting, Label, did_you_mean};
+use serde::{Serialize, Serializer};
+
+use self::grid::{Curve, PInf, Pn, VelocityFrom, Window};
+use crate::settings::Reservoir;
+
+/// More variants than this is a slip in a grid, not a study.
+const MAX_VARIANTS: usize = 10_000;
+
+const PUBLISHED_SHARES: [f64; 7] = [0.25, 0.5, 0.75, 1.25, 1.5, 1.75, 2.0];
+
+/// The variant whose P∞ the published shares are taken of.
+const PUBLISHED_REFERENCE: &str = "dof2_whole";
+
+/// One way to fit the reservoir model.
+#[derive(Clone, Debug, Serialize)]
+pub struct Variant {
+    #[serde(serialize_with = "as_text")]
+    pub(crate) name: Label,
+    #[serde(flatten)]
+    pub(crate) choices: Choices,
+    /// The fit whose P∞ this one takes a share of.
+    #[serde(skip)]
+    pub(crate) reference: Option<Choices>,
+}
+
+impl Variant {
+    /// Its entry in the `variant` column.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+fn as_text<S: Serializer>(label: &Label, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(label)
+}
+
+/// One value on every axis.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct Choices {
+    pub(crate) pn: Pn,
+    pub(crate) window: Window,
+    pub(crate) p_inf: PInf,
+    pub(crate) end_trim_ms: f64,
+    pub(crate) notch_shift_ms: f64,
+    pub(crate) curve: Curve,
+    pub(crate) velocity_from: VelocityFrom,
+}
+
+impl Choices {
+    /// A name that spells out the choices, so that equal names mean equal variants.
+    fn name(&self) -> String {
+        let held = if self.pn == Pn::Free { "pnfree" } else { "pnfixed" };
+        let window = self.window.name();
+        let mut name = match &self.p_inf {
+            PInf::Free => format!("dof{}_{window}", if self.pn == Pn::Free { 3 } else { 2 }),
+            PInf::Share { share, of } if of == PUBLISHED_REFERENCE => {
+                let percent = format!("{:0>3}pct", number(100.0 * share));
+                match (self.pn, self.window == Window::WHOLE) {
+                    (Pn::Fixed, true) => format!("pinf_{percent}"),
+                    _ => format!("{held}_{window}_pinf{percent}"),
+                }
+            }
+            PInf::Share { share, of } => {
+                format!("{held}_{window}_pinf{:0>3}pct_of_{of}", number(100.0 * share))
+            }
+            PInf::MmHg(value) => format!("{held}_{window}_pinf{}mmhg", number(*value)),
+            PInf::ShareOfDbp { share_of_dbp } => {
+                format!("{held}_{window}_pinf{:0>3}pctdbp", number(100.0 * share_of_dbp))
+            }
+        };
+        if self.end_trim_ms != 0.0 {
+            name += &format!("_trim{}ms", number(self.end_trim_ms));
+        }
+        if self.notch_shift_ms != 0.0 {
+            let way = if self.notch_shift_ms > 0.0 { "late" } else { "early" };
+            name += &format!("_{way}{}ms", number(self.notch_shift_ms.abs()));
+        }
+        if self.curve == Curve::Piecewise {
+            name += "_piecewise";
+        }
+        if self.velocity_from == VelocityFrom::Reservoir {
+            name += "_urpr";
+        }
+        name
+    }
+}
+
+/// A number as part of a name: `12p5` for 12.5.
+fn number(value: f64) -> String {
+    format!("{}", (value * 1e6).round() / 1e6 + 0.0).replace('.', "p")
+}
+
+/// The variants that can be asked for by name; the published eleven come first.
+fn named() -> Vec<Choices> {
+    let free = |window| [Pn::Free, Pn::Fixed].map(|pn| Choices { pn, window, ..Choices::default() });
+    let share = |share| Choices {
+        p_inf: PInf::Share { share, of: PUBLISHED_REFERENCE.to_owned() },
+        ..Choices::default()
+    };
+    [&free(Window::WHOLE)[..], &free(Window::LAST23), &PUBLISHED_SHARES.map(share), &free(Window::LAST13)]
+        .concat()
+}
+
+/// Every variant that the section asks for, once each, in the order asked.
+pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
+    let named = named();
+    let mut asked = Vec::new();
+    for (i, name) in section.variants.iter().enumerate() {
+        match named.iter().find(|choices| choices.name() == *name) {
+            Some(choices) => asked.push((choices.clone(), String::new())),
+            None if name == "published" => {
+                asked.extend(
+                    named[..4 + PUBLISHED_SHARES.len()]
+                        .iter()
+                        .map(|choices| (choices.clone(), String::new())),
+                );
+            }
+            None => {
+                let remedy =
+                    did_you_mean(name, named.iter().map(Choices::name).chain(["published".to_owned()]));
+                return Err(BadSetting::new(
+                    format!("variants.{i}"),
+                    format!("there is no variant `{name}`; {remedy}"),
+                ));
+            }
+        }
+    }
+    for (i, grid) in section.grid.iter().enumerate() {
+        let key = format!("grid.{i}");
+        let total = asked.len().saturating_add(grid.size());
+        if total > MAX_VARIANTS {
+            let message = format!(
+                "this grid brings the run to {total} variants, and the limit is {MAX_VARIANTS}; shorten its axes"
+            );
+            return Err(BadSetting::new(key, message));
+        }
+        asked.extend(
+            grid.points().map_err(|bad| bad.within(&key))?.into_iter().map(|point| (point, key.clone())),
+        );
+    }
+    if asked.is_empty() {
+        return Err(BadSetting::new(
+            "variants",
+            "there is nothing to fit; name a variant or add a [[reservoir.grid]]",
+        ));
+    }
+
+    let candidates = named.iter().chain(asked.iter().map(|(choices, _)| choices));
+    let references: Vec<_> =
+        candidates.filter(|choices| choices.p_inf == PInf::Free).map(|free| (free.name(), free)).collect();
+    let mut seen = HashSet::new();
+    let distinct = asked.iter().filter(|(choices, _)| seen.insert(choices.name()));
+    distinct
+        .map(|(choices, key)| {
+            let reference = match &choices.p_inf {
+                PInf::Share { of, .. } => Some(reference(of, &references).map_err(|bad| bad.within(key))?),
+                _ => None,
+            };
+            Ok(Variant { name: choices.name().into(), choices: choices.clone(), reference })
+        })
+        .collect()
+}
+
+fn reference(name: &str, known: &[(String, &Choices)]) -> Result<Choices, BadSetting> {
+    let found = known.iter().find(|(other, _)| other == name).map(|(_, choices)| (*choices).clone());
+    found.ok_or_else(|| {
+        let remedy = did_you_mean(name, known.iter().map(|(name, _)| name));
+        BadSetting::new("p_inf", format!("`{name}` is not a variant with a free P∞; {remedy}"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(section: &str) -> Result<Vec<String>, BadSetting> {
+        let variants = expand(&toml::from_str(section).unwrap())?;
+        Ok(variants.iter().map(|variant| variant.name().to_owned()).collect())
+    }
+
+    #[test]
+    fn the_default_is_the_published_eleven() {
+        let shares = "pinf_025pct pinf_050pct pinf_075pct pinf_125pct pinf_150pct pinf_175pct pinf_200pct";
+        assert_eq!(
+            names("").unwrap().join(" "),
+            format!("dof3_whole dof2_whole dof3_last23 dof2_last23 {shares}")
+        );
+    }
+
+    #[test]
+    fn a_grid_adds_only_what_is_new() {
+        let section =
+            "variants = 'dof2_whole'\n[[grid]]\npn = ['fixed', 'free']\nwindow = [1.0, 'last13', 0.5]";
+        assert_eq!(
+            names(section).unwrap(),
+            ["dof2_whole", "dof2_last13", "dof2_last50pct", "dof3_whole", "dof3_last13", "dof3_last50pct"]
+        );
+    }
+
+    #[test]
+    fn names_spell_out_every_axis() {
+        let section = "variants = []\n[[grid]]\np_inf = [12.5, { share_of_dbp = 0.5 }, { share = 0.9, of = 'dof3_whole' }]
+            end_trim_ms = 20\nnotch_shift_ms = -10\ncurve = 'piecewise'\nvelocity_from = 'reservoir'";
+        let expected = ["12p5mmhg", "050pctdbp", "090pct_of_dof3_whole"]
+            .map(|p_inf| format!("pnfixed_whole_pinf{p_inf}_trim20ms_early10ms_piecewise_urpr"));
+        assert_eq!(names(section).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_fault_is_traced_to_its_key() {
+        let key = |section: &str| names(section).unwrap_err().key;
+        assert_eq!(key("variants = ['published', 'dof4']"), "variants.1");
+        assert_eq!(key("[[grid]]\np_inf = { share = 0.5, of = 'pinf_050pct' }"), "grid.0.p_inf");
+        assert_eq!(key("[[grid]]\n[[grid]]\nend_trim_ms = [0, -5]"), "grid.1.end_trim_ms.1");
+        assert_eq!(key("[[grid]]\nwindow = []"), "grid.0.window");
+        let long = format!("{:?}", (0..200).collect::<Vec<_>>());
+        assert_eq!(key(&format!("[[grid]]\np_inf = {long}\nend_trim_ms = {long}")), "grid.0");
+    }
+}

@@ -1,0 +1,74 @@
+//! The reservoir model: dPr/dt = a·(P − Pr) − b·(Pr − P∞), with excess pressure Pex = P − Pr.
+//!
+//! [`Diastole`] fits b, P∞ and the pressure at the notch; [`Systole`] then finds a; [`pressure`] and
+//! [`velocity`] give the curves. The method is that of Pomella et al. 2020, Proc IMechE H 234:1300.
+
+mod diastole;
+mod systole;
+mod window_sums;
+
+use std::ops::RangeInclusive;
+
+pub use diastole::{B_MAX, Decay, Diastole};
+pub use systole::{A_MAX, A_MIN, Systole, SystolicRate};
+
+use crate::samples::mean;
+
+/// Reservoir pressure over a beat, from Pr(0) = P(0).
+///
+/// P is taken as straight between samples and each step is exact, so any `a` is stable.
+pub fn pressure(p: &[f64], dt: f64, a: f64, decay: &Decay) -> Vec<f64> {
+    let k = a + decay.b;
+    if k <= 0.0 {
+        return p.iter().map(|_| p[0]).collect();
+    }
+    // Over a step, Pr relaxes by r towards the drive (a·P + b·P∞)/k; m is the mean of e^(−kt).
+    let loss = -(-k * dt).exp_m1();
+    let (r, m) = (1.0 - loss, loss / (k * dt));
+    let (from_this, from_next, from_p_inf) =
+        ((m - r) * a / k, (1.0 - m) * a / k, loss * decay.b * decay.p_inf / k);
+    let mut pr = p.to_vec();
+    let mut level = p.first().copied().unwrap_or_default();
+    for (pr, step) in pr.iter_mut().skip(1).zip(p.windows(2)) {
+        level = r * level + (from_this * step[0] + from_next * step[1] + from_p_inf);
+        *pr = level;
+    }
+    pr
+}
+
+/// Reservoir velocity, Ur = (P − P∞)·⟨U⟩/(⟨P⟩ − P∞), with the means taken over `diastole`.
+///
+/// `p` is the measured pressure in the published method; reservoir pressure may take its place.
+/// There is no result where ⟨P⟩ ≤ P∞.
+pub fn velocity(p: &[f64], u: &[f64], diastole: RangeInclusive<usize>, p_inf: f64) -> Option<Vec<f64>> {
+    let head = mean(p.get(diastole.clone())?) - p_inf;
+    let conductance = mean(u.get(diastole)?) / head;
+    (head > 0.0).then(|| p.iter().map(|p| (p - p_inf) * conductance).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_curve_under_a_ramp_is_the_closed_form_for_any_a() {
+        let (dt, slope, b, p_inf) = (0.01, 90.0, 1.5, 40.0);
+        let p: Vec<f64> = (0..50).map(|i| 80.0 + slope * f64::from(i) * dt).collect();
+        for a in [0.01, 10.0, 5000.0] {
+            let k = a + b;
+            let steady = |t: f64| (a * (80.0 + slope * (t - 1.0 / k)) + b * p_inf) / k;
+            for (i, pr) in pressure(&p, dt, a, &Decay::new(100.0, p_inf, b)).iter().enumerate() {
+                let t = i as f64 * dt;
+                assert!((pr - steady(t) - (80.0 - steady(0.0)) * (-k * t).exp()).abs() < 1e-9);
+            }
+        }
+    }
+
+    #[test]
+    fn velocity_follows_pressure_through_the_diastolic_resistance() {
+        let (p, u) = ([120.0, 100.0, 80.0], [0.9, 0.3, 0.1]);
+        let ur = velocity(&p, &u, 1..=2, 50.0).unwrap();
+        assert!(ur.iter().zip([0.35, 0.25, 0.15]).all(|(a, b)| (a - b).abs() < 1e-12));
+        assert_eq!(velocity(&p, &u, 1..=2, 90.0), None);
+    }
+}
