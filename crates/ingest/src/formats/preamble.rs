@@ -17,7 +17,10 @@ pub(super) struct Header<'a> {
 /// that hold numbers.
 pub(super) fn header<'a>(above: &[Rows<'a>], first: Rows<'a>, numeric: &[bool]) -> Header<'a> {
     let rows: Vec<Vec<Cell>> = above.iter().map(|row| header_cells(row, numeric.len())).collect();
-    let wordy: Vec<usize> = (0..rows.len()).rev().filter(|&i| is_wordy(&rows[i], numeric)).collect();
+    let wordy: Vec<usize> = (0..rows.len())
+        .rev()
+        .filter(|&i| is_wordy(&rows[i], numeric) && rate_in(above[i].peek()).is_none())
+        .collect();
     let known = |i: &usize| rows[*i].iter().any(|cell| channels::is_recognised(cell));
     let found = match wordy[..] {
         [0] if rows.len() == 1 => Some(0),

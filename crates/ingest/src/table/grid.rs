@@ -85,9 +85,7 @@ impl<'a> Grid<'a> {
     fn lift_units(&mut self) {
         let has_unit = |column: &TextColumn| match &column.cells[..] {
             [unit, below @ ..] => {
-                unit.len() > 1
-                    && Unit::parse(unit).is_some()
-                    && below.iter().any(|cell| number::is_number(cell))
+                Unit::parse(unit).is_some() && below.iter().any(|cell| number::is_number(cell))
             }
             [] => false,
         };

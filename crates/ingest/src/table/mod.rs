@@ -98,7 +98,7 @@ impl Table {
     ) -> Result<Option<Numbers>, Error> {
         let factor_of = |unit| Unit::parse(unit)?.factor(quantity?);
         let is_it = |own: &str| match split_header(own) {
-            _ if own.trim().eq_ignore_ascii_case(name) => true,
+            _ if letters(own) == letters(name) => true,
             (stem, unit) => {
                 stem.eq_ignore_ascii_case(name)
                     && unit
@@ -151,6 +151,11 @@ impl Table {
 
 /// For each row a number, nothing, or the message for a bad cell.
 pub(crate) type Numbers = Vec<Result<Option<f64>, String>>;
+
+/// One form for `foot_s`, `Foot S` and `foot (s)`.
+fn letters(name: &str) -> String {
+    name.to_lowercase().replace([' ', '_', '-', '(', ')', '[', ']'], "")
+}
 
 fn number_in(cell: &str, decimal: Option<Decimal>) -> Result<Option<f64>, String> {
     let decimal = match (number::evidence(cell), decimal) {

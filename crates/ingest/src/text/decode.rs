@@ -31,7 +31,7 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], stated: Option<&str>) -> Result<Cow<'a
     if text[..length].trim_start().is_empty() {
         return Err("the file is empty; export it again or leave it out".to_owned());
     }
-    if text.as_bytes()[..length.min(HEAD)].iter().filter(|&&byte| byte < 9).count() > 0 {
+    if text.as_bytes()[..length.min(HEAD)].iter().filter(|&&byte| byte < 9).count() > 1 {
         return Err("it is a binary file, not delimited text; export it as CSV".to_owned());
     }
     Ok(match text {
@@ -61,6 +61,11 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
     // With only the signs of units (° ² ³ µ) to go on, a detector may pick any alphabet.
     if bytes.iter().all(|byte| byte.is_ascii() || b"\xa0\xb0\xb2\xb3\xb5\xb7".contains(byte)) {
         return WINDOWS_1252;
+    }
+    // One stray byte does not make UTF-8 a code page.
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    if wide > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return UTF_8;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_ascii());

@@ -1,6 +1,11 @@
 //! Chooses the channel of each signal and of time, and finds its unit.
 
+mod column;
+
 use dicrotic_schema::{Signal, did_you_mean};
+
+use column::Column;
+pub(crate) use column::{is_recognised, is_signal};
 
 use crate::error::{counted, listed, quoted};
 use crate::formats::Heading;
@@ -13,143 +18,6 @@ pub(crate) struct Choice {
     pub(crate) signals: Vec<(Signal, usize, f64)>,
     /// Time may lack a unit, which a rate can then settle.
     pub(crate) time: Option<(usize, Option<f64>)>,
-}
-
-/// Channels that share a unit with an arterial signal and are something else.
-const OTHER_THINGS: [&str; 34] = [
-    "co2",
-    "etco2",
-    "petco2",
-    "pco2",
-    "paco2",
-    "o2",
-    "po2",
-    "pao2",
-    "cvp",
-    "icp",
-    "cpp",
-    "airway",
-    "paw",
-    "resp",
-    "sbp",
-    "dbp",
-    "map",
-    "sys",
-    "dia",
-    "systolic",
-    "diastolic",
-    "pwv",
-    "depth",
-    "distance",
-    "position",
-    "length",
-    "height",
-    "thickness",
-    "imt",
-    "radius",
-    "displacement",
-    "x",
-    "y",
-    "z",
-];
-
-/// The words that name a quantity anywhere in a header, and the symbols that do so at its start.
-fn vocabulary(quantity: Quantity) -> (&'static [&'static str], &'static [&'static str]) {
-    match quantity {
-        Quantity::Time => (
-            &["time", "timestamp", "elapsed", "datetime", "zeit", "temps", "tiempo", "tempo", "tijd", "tid"],
-            &["t"],
-        ),
-        Quantity::Signal(Signal::Pressure) => {
-            (&["pressure", "press", "pres", "abp", "bp", "art", "ibp", "aop"], &["p"])
-        }
-        Quantity::Signal(Signal::Velocity) => (&["velocity", "vel", "cbfv", "cbv"], &["u"]),
-        Quantity::Signal(Signal::Flow) => (&["flow", "flowrate"], &["q"]),
-        Quantity::Signal(Signal::Diameter) => (&["diameter", "diam"], &[]),
-        Quantity::Signal(Signal::Area) => (&["area", "csa"], &[]),
-    }
-}
-
-/// A heading taken apart.
-struct Column<'a> {
-    index: usize,
-    heading: &'a Heading,
-    /// The header less its unit.
-    stem: &'a str,
-    words: Vec<String>,
-    unit_text: Option<&'a str>,
-    unit: Option<Unit>,
-}
-
-impl<'a> Column<'a> {
-    fn new(index: usize, heading: &'a Heading) -> Column<'a> {
-        let (stem, unit_text) = match (split_header(&heading.name), heading.unit.as_deref()) {
-            ((stem, Some(own)), Some(unit)) if Unit::parse(own) == Unit::parse(unit) => (stem, Some(unit)),
-            (_, Some(unit)) => (heading.name.as_str(), Some(unit)),
-            (split, None) => split,
-        };
-        let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        let words = words.map(str::to_lowercase).collect();
-        Column { index, heading, stem, words, unit_text, unit: unit_text.and_then(Unit::parse) }
-    }
-
-    fn is_named(&self, quantity: Quantity) -> bool {
-        let (names, symbols) = vocabulary(quantity);
-        let mut words = self.words.iter().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
-        words.clone().next().is_some_and(|first| symbols.contains(&first))
-            || words.any(|word| names.contains(&word))
-    }
-
-    fn measures(&self, quantity: Quantity) -> bool {
-        matches!(self.unit, Some(Unit::Of(own, _)) if own == quantity)
-    }
-
-    fn factor(&self, quantity: Quantity) -> Option<f64> {
-        if self.heading.is_clock && quantity == Quantity::Time {
-            Some(1.0)
-        } else {
-            self.unit?.factor(quantity)
-        }
-    }
-
-    fn fits(&self, quantity: Quantity) -> bool {
-        // The unit overrules the name: `Flow (cm/s)` is a velocity.
-        let by_name = self.is_named(quantity)
-            && (self.factor(quantity).is_some() || !matches!(self.unit, Some(Unit::Of(..))));
-        if quantity == Quantity::Time {
-            return by_name || (self.index == 0 && (self.measures(quantity) || self.heading.is_clock));
-        }
-        let is_other = self.words.iter().any(|word| {
-            // `p_x` is a pressure somewhere, but `x_mm` is no diameter.
-            OTHER_THINGS.contains(&word.as_str()) && (word.len() > 1 || !by_name)
-        });
-        let is_flow_velocity = quantity == Quantity::Signal(Signal::Flow)
-            && self.unit.is_none()
-            && self.is_named(Quantity::Signal(Signal::Velocity));
-        (by_name || self.measures(quantity)) && !is_other && !is_flow_velocity
-    }
-
-    fn label(&self) -> String {
-        if self.heading.name.is_empty() {
-            format!("column {}", self.index + 1)
-        } else {
-            self.heading.name.clone()
-        }
-    }
-}
-
-/// Whether a header names a signal or time, or has a unit.
-pub(crate) fn is_recognised(header: &str) -> bool {
-    let heading = Heading { name: header.to_owned(), ..Heading::default() };
-    let column = Column::new(0, &heading);
-    column.unit.is_some() || Quantity::all().any(|quantity| column.is_named(quantity))
-}
-
-/// Whether a header names a signal.
-pub(crate) fn is_signal(header: &str) -> bool {
-    let heading = Heading { name: header.to_owned(), ..Heading::default() };
-    let column = Column::new(0, &heading);
-    Signal::ALL.iter().any(|&signal| column.is_named(Quantity::Signal(signal)))
 }
 
 /// Every fault is reported at once, so that one round of settings cures them.
@@ -282,13 +150,22 @@ fn named<'a>(
 fn factor(column: &Column, quantity: Quantity, setting: Option<&Channel>) -> Result<Option<f64>, String> {
     let (own, key) = (column.factor(quantity), quantity.name());
     let (label, unit) = (quoted(&column.label()), quoted(column.unit_text.unwrap_or("clock time")));
+    let stated = setting.and_then(|setting| setting.unit.as_deref());
+    let factor = stated.and_then(Unit::parse).and_then(|unit| unit.factor(quantity));
+    if let Some(rival) = column.rival {
+        let is_settled = factor.is_some()
+            && [own, Unit::parse(rival).and_then(|unit| unit.factor(quantity))].contains(&factor);
+        return is_settled.then_some(factor).ok_or_else(|| {
+            let remedy = format!("correct one, or set input.channels.{key}.unit");
+            format!("{label} is in {unit} by its name, but its unit is given as {}; {remedy}", quoted(rival))
+        });
+    }
     if own.is_none() && column.unit.is_some() {
         return Err(format!(
             "{label} is in {unit}, which is not a unit of {key}; correct the header, or choose the columns to read in [input.channels]"
         ));
     }
-    let Some(stated) = setting.and_then(|setting| setting.unit.as_deref()) else { return Ok(own) };
-    let factor = Unit::parse(stated).and_then(|unit| unit.factor(quantity));
+    let Some(stated) = stated else { return Ok(own) };
     if own.is_some() && own != factor {
         return Err(format!(
             "{label} is in {unit}, but input.channels.{key}.unit says `{stated}`; remove the setting or correct the header"
