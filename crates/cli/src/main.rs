@@ -1,2 +1,79 @@
-//! The command line.
-fn main(){}
+//! The `dicrotic` command: arguments, progress and messages.
+
+mod args;
+mod messages;
+mod progress;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+use dicrotic_pipeline::{Error, ErrorKind, Outcome, Pipeline, TableTest};
+
+use crate::args::{Cli, Command, Source};
+use crate::progress::Bar;
+
+/// Nothing usable came out, or something failed under `--strict`.
+const FAILED: u8 = 1;
+
+/// The arguments or the pipeline file are wrong.
+const BAD_USAGE: u8 = 2;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    if let Some(threads) = cli.threads {
+        #[allow(unsafe_code)]
+        // SAFETY: no other thread exists yet. polars takes the size of its pool from nowhere else.
+        unsafe {
+            std::env::set_var("POLARS_MAX_THREADS", threads.to_string());
+        }
+    }
+    let started = Instant::now();
+    let bar = Bar::new(cli.quiet);
+    let result = carry_out(&cli, &bar);
+    bar.clear();
+    match result {
+        Ok(outcome) => {
+            messages::problems(&outcome);
+            if !cli.quiet {
+                messages::summary(&cli.command, &outcome, started.elapsed());
+            }
+            let nothing_usable = outcome.recordings > 0 && outcome.failures.len() == outcome.recordings;
+            let any_failure = !outcome.failures.is_empty() || !outcome.failed_statistics.is_empty();
+            if nothing_usable || (cli.command.is_strict() && any_failure) {
+                FAILED.into()
+            } else {
+                ExitCode::SUCCESS
+            }
+        }
+        Err(error) => {
+            messages::error(&error);
+            if error.kind() == ErrorKind::Settings { BAD_USAGE.into() } else { FAILED.into() }
+        }
+    }
+}
+
+fn carry_out(cli: &Cli, bar: &Bar) -> Result<Outcome, Error> {
+    let prepared = |pipeline: Pipeline, settings: &[String]| {
+        let pipeline = pipeline.threads(cli.threads.map_or(0, usize::from)).on_progress(bar.observer());
+        settings.iter().try_fold(pipeline, |pipeline, setting| pipeline.set(setting))
+    };
+    let opened = |source: &Source| {
+        let pipeline = prepared(Pipeline::open(&source.path)?, &source.set)?;
+        Ok(source.input.iter().fold(pipeline, Pipeline::input))
+    };
+    match &cli.command {
+        Command::Demo { out, set } => prepared(Pipeline::demo()?, set)?.run(out),
+        Command::Run { source, out, .. } => opened(source)?.run(out),
+        Command::Ingest { source, out, .. } => opened(source)?.ingest(out),
+        Command::Simulate { cohort, out } => {
+            prepared(Pipeline::parse("[simulate]")?, &cohort.settings())?.simulate(out)
+        }
+        Command::Stats { test, table, value, factor, subject, by, set, out } => {
+            let test = TableTest::new(test, table)?.values(value)?.by(by)?;
+            let test = factor.iter().try_fold(test, |test, column| test.factor(column))?;
+            let test = subject.iter().try_fold(test, |test, column| test.subject(column))?;
+            set.iter().try_fold(test, |test, setting| test.set(setting))?.run(out)
+        }
+    }
+}

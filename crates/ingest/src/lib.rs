@@ -27,6 +27,11 @@ pub use error::Error;
 pub use input::{Channel, Channels, Decimal, Input, Separator};
 pub use table::read_table;
 
+/// The text of a file in any common encoding, or the cause and remedy if it is not text.
+pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
+    text::decode(bytes, None).map(Into::into)
+}
+
 /// The XXH3-128 hash in hexadecimal.
 fn hash(bytes: &[u8]) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))

@@ -1,1 +1,40 @@
 //! Runs a dicrotic pipeline: recordings in, Parquet tables out.
+//!
+//! This is the way to use dicrotic from Rust. It does what the command does, with the same settings.
+//!
+//! ```
+//! use dicrotic_pipeline::Pipeline;
+//!
+//! let out = tempfile::tempdir()?;
+//! let outcome = Pipeline::parse("[simulate]\nsubjects = 3\n[reservoir]")?
+//!     .set("reservoir.variants = ['dof2_whole', 'dof3_whole']")?
+//!     .run(out.path())?;
+//! assert_eq!((outcome.recordings, outcome.failures.len()), (3, 0));
+//! assert!(out.path().join("reservoir.parquet").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cohort;
+#[cfg(test)]
+mod data_schema;
+mod document;
+mod error;
+mod outcome;
+mod output;
+mod overview;
+mod pipeline;
+mod record;
+mod run;
+mod settings;
+mod simulated_files;
+mod store;
+mod summaries;
+mod table_test;
+
+pub use error::{Error, ErrorKind, Excerpt};
+pub use outcome::{Failure, Outcome, Progress, WrittenFile};
+pub use overview::Overview;
+pub use pipeline::Pipeline;
+pub use table_test::TableTest;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,22 +1,8 @@
 //! Joins and groups, by polars. Labels cross over as integer codes, which is cheaper than their text.
 
-use std::sync::Once;
-
 use polars::prelude::{Column, DataFrame, DataFrameJoinOps, GroupsIndicator, PolarsResult};
 
 use crate::columns::MISSING;
-
-/// Bounds the threads that polars starts. Results do not depend on their number.
-///
-/// polars takes this from the environment alone, once. So call it when the program starts, before other
-/// threads do; later calls do nothing.
-pub fn limit_threads(threads: usize) {
-    static ONCE: Once = Once::new();
-    #[allow(unsafe_code)]
-    // SAFETY: Rust's own access to the environment takes a lock, so only C code reading it on another
-    // thread could race with this, and dicrotic runs none.
-    ONCE.call_once(|| unsafe { std::env::set_var("POLARS_MAX_THREADS", threads.max(1).to_string()) });
-}
 
 /// For each of `left`, the index of the equal text in `right`, or [`MISSING`].
 pub(crate) fn join(left: &[String], right: &[String]) -> PolarsResult<Vec<u32>> {

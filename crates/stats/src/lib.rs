@@ -24,7 +24,6 @@ mod values;
 
 pub use analysis::Analysis;
 pub use error::Error;
-pub use frame::limit_threads;
 pub use summarise::summarise;
 pub use test::Test;
 pub use values::{Condition, ExcludeFlags, Range, Value};

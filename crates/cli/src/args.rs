@@ -1,0 +1,176 @@
+//! The commands and their arguments.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand};
+
+/// Reservoir pressure, wave intensity and their statistics for cohorts of arterial recordings.
+#[derive(Parser)]
+#[command(
+    name = "dicrotic",
+    version,
+    after_help = "Start with `dicrotic demo`, then `dicrotic run FOLDER --out results`.\n\n\
+        Exit status: 0, results were written, though some recordings may have failed; \
+        1, nothing was usable, or something failed under --strict; 2, bad arguments or pipeline file."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Threads to work on [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 100)]
+    pub(crate) threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(long, short, global = true, display_order = 100)]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Simulate 1,037 subjects and run the published sweep on them
+    #[command(after_help = "Example:\n  dicrotic demo --out demo --set simulate.subjects=100")]
+    Demo {
+        /// The folder for the results
+        #[arg(long, value_name = "DIR", default_value = "dicrotic-demo")]
+        out: PathBuf,
+        /// Override a setting of the pipeline
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+    },
+    /// Analyse recordings and write Parquet tables
+    #[command(after_help = "Examples:\n  dicrotic run recordings --out results\n  \
+        dicrotic run beat.csv --out results --set input.sample_rate_hz=200\n  \
+        dicrotic run pipelines/reservoir-sweep.toml --input manifest.csv --out results")]
+    Run {
+        #[command(flatten)]
+        source: Source,
+        /// The folder for the results
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Exit with 1 if any recording or statistic fails
+        #[arg(long)]
+        strict: bool,
+    },
+    /// Run one statistical test on any CSV or Parquet table
+    #[command(
+        after_help = "Examples:\n  dicrotic stats anova results/reservoir.parquet --value pri --factor variant --out tests\n  \
+        dicrotic stats icc retest.csv --value c --factor day --subject id --out tests"
+    )]
+    Stats {
+        /// descriptives, anova, tukey, t_paired, icc, cv or bland_altman
+        test: String,
+        /// A table with a measurement a row
+        table: PathBuf,
+        /// A column to summarise; a result table of dicrotic needs none
+        #[arg(long, value_name = "COL")]
+        value: Vec<String>,
+        /// The column whose levels are compared
+        #[arg(long, value_name = "COL")]
+        factor: Option<String>,
+        /// The column that says whose row it is [default: subject]
+        #[arg(long, value_name = "COL")]
+        subject: Option<String>,
+        /// Test apart for each value of this column
+        #[arg(long, value_name = "COL")]
+        by: Vec<String>,
+        /// Set any other key of [[stats]], such as limits_sd=2
+        #[arg(long, value_name = "KEY=VALUE")]
+        #[allow(rustdoc::broken_intra_doc_links)]
+        set: Vec<String>,
+        /// The folder for TEST.parquet
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Store a cohort as one Parquet file, which `run` reads back
+    #[command(
+        after_help = "Example:\n  dicrotic ingest recordings --out stored\n  dicrotic run stored --out results"
+    )]
+    Ingest {
+        #[command(flatten)]
+        source: Source,
+        /// The folder for cohort.parquet, or a file name that ends in .parquet
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Exit with 1 if any recording cannot be read
+        #[arg(long)]
+        strict: bool,
+    },
+    /// Write a simulated cohort as CSV files and a manifest
+    #[command(after_help = "Example:\n  dicrotic simulate --subjects 50 --visits 2 --noise 1 --out cohort")]
+    Simulate {
+        #[command(flatten)]
+        cohort: Simulated,
+        /// The folder for the files
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Source {
+    /// A pipeline file; or a folder, glob, recording, manifest or stored cohort
+    #[arg(value_name = "PIPELINE.toml|FOLDER|FILE")]
+    pub(crate) path: PathBuf,
+    /// Read this in place of the pipeline file's own input
+    #[arg(long, value_name = "PATH")]
+    pub(crate) input: Option<PathBuf>,
+    /// Override a setting, such as input.channels.pressure=ABP
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub(crate) set: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Simulated {
+    /// The number of subjects [default: 1037]
+    #[arg(long, value_name = "N")]
+    subjects: Option<u32>,
+    /// The same seed gives the same cohort [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
+    seed: Option<i64>,
+    /// Recordings of each subject [default: 1]
+    #[arg(long, value_name = "N")]
+    visits: Option<u32>,
+    /// Measurement noise; 1 is typical of an averaged beat [default: 0]
+    #[arg(long, value_name = "X")]
+    noise: Option<f64>,
+    /// Samples a second [default: 200]
+    #[arg(long, value_name = "HZ")]
+    sample_rate: Option<f64>,
+    /// Set any other key, such as simulate.noise=1
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Simulated {
+    /// The options as overrides of a `[simulate]` section.
+    pub(crate) fn settings(&self) -> Vec<String> {
+        fn setting(key: &str, value: Option<impl ToString>) -> Option<String> {
+            Some(format!("simulate.{key}={}", value?.to_string()))
+        }
+        let options = [
+            setting("subjects", self.subjects),
+            setting("seed", self.seed),
+            setting("visits", self.visits),
+            setting("noise", self.noise),
+            setting("sample_rate_hz", self.sample_rate),
+        ];
+        options.into_iter().flatten().chain(self.set.iter().cloned()).collect()
+    }
+}
+
+impl Command {
+    pub(crate) fn is_strict(&self) -> bool {
+        matches!(self, Command::Run { strict: true, .. } | Command::Ingest { strict: true, .. })
+    }
+
+    /// The folder that the files went into.
+    pub(crate) fn folder(&self) -> &Path {
+        match self {
+            Command::Ingest { out, .. } if !out.is_dir() => out.parent().unwrap_or(out),
+            Command::Demo { out, .. }
+            | Command::Run { out, .. }
+            | Command::Stats { out, .. }
+            | Command::Ingest { out, .. }
+            | Command::Simulate { out, .. } => out,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What the command prints: results on standard output, problems on standard error.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use dicrotic_pipeline::{Error, Outcome, Overview};
+use indicatif::HumanCount;
+use miette::{GraphicalReportHandler, LabeledSpan, NamedSource, miette};
+
+use crate::args::Command;
+
+/// More failures than this would bury the rest; the `recordings` table has them all.
+const FAILURES_SHOWN: usize = 5;
+
+pub(crate) fn error(error: &Error) {
+    let mut text = format!("error: {error}\n");
+    if let Some(excerpt) = error.excerpt() {
+        let source = NamedSource::new(&excerpt.file, printable(&excerpt.text, ' '));
+        let report =
+            miette!(labels = vec![LabeledSpan::underline(excerpt.span.clone())], "").with_source_code(source);
+        let mut drawn = String::new();
+        if GraphicalReportHandler::new()
+            .without_cause_chain()
+            .render_report(&mut drawn, report.as_ref())
+            .is_ok()
+        {
+            // The first line would repeat the message, wrapped.
+            text = printable(&text, '?')
+                + drawn.trim_start_matches('\n').split_once('\n').map_or("", |(_, excerpt)| excerpt);
+            return drop(io::stderr().write_all(text.as_bytes()));
+        }
+    }
+    print(io::stderr(), &text);
+}
+
+pub(crate) fn problems(outcome: &Outcome) {
+    let mut text = String::new();
+    for warning in outcome.warnings.iter().chain(&outcome.failed_statistics) {
+        text += &format!("warning: {warning}\n");
+    }
+    for failure in outcome.failures.iter().take(FAILURES_SHOWN) {
+        text += &format!("failed: {}\n", failure.message);
+    }
+    if let Some(more @ 1..) = outcome.failures.len().checked_sub(FAILURES_SHOWN) {
+        text += &format!("failed: {} more; the `message` column gives every reason\n", count(more));
+    }
+    print(io::stderr(), &text);
+}
+
+pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
+    let mut text = String::new();
+    if outcome.recordings > 0 {
+        text += &headline(command, outcome, elapsed);
+    }
+    if !outcome.flagged.is_empty() {
+        let flags: Vec<_> = outcome.flagged.iter().map(|(flag, n)| format!("{flag} {}", count(*n))).collect();
+        text += &format!("Flagged, and kept: {}\n", flags.join(", "));
+    }
+    if let Some(Overview { caption, header, rows, .. }) = &outcome.overview {
+        text += &format!("\n{caption}\n{}", aligned(std::iter::once(header).chain(rows)));
+    }
+    let folder = command.folder().display().to_string();
+    let files = outcome.files.iter().map(|file| {
+        let rows =
+            file.rows.map(|rows| format!("{} {}", count(rows), if rows == 1 { "row " } else { "rows" }));
+        vec![file.path.display().to_string(), rows.unwrap_or_default()]
+    });
+    text += &format!(
+        "\nWritten to {}\n{}",
+        if folder.is_empty() { "." } else { &folder },
+        aligned(&files.collect::<Vec<_>>())
+    );
+    print(io::stdout(), text.trim_start());
+}
+
+fn headline(command: &Command, outcome: &Outcome, elapsed: Duration) -> String {
+    let verb = match command {
+        Command::Ingest { .. } => "Stored",
+        Command::Simulate { .. } => "Wrote",
+        _ => "Analysed",
+    };
+    let done = outcome.recordings - outcome.failures.len();
+    let of =
+        if done < outcome.recordings { format!(" of {}", count(outcome.recordings)) } else { String::new() };
+    let kind = if outcome.simulated { "simulated " } else { "" };
+    let plural = if outcome.recordings == 1 { "" } else { "s" };
+    format!("{verb} {}{of} {kind}recording{plural} in {:.2} s\n", count(done), elapsed.as_secs_f64())
+}
+
+fn count(number: usize) -> HumanCount {
+    HumanCount(number as u64)
+}
+
+/// A table with its numbers to the right and its words to the left.
+pub(crate) fn aligned<'a>(rows: impl IntoIterator<Item = &'a Vec<String>>) -> String {
+    let rows: Vec<_> = rows.into_iter().collect();
+    let column = |i: usize| rows.iter().filter_map(move |row| row.get(i));
+    let is_number = |cell: &String| {
+        cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()) && !cell.contains('/')
+    };
+    let layout: Vec<(usize, bool)> = (0..rows.iter().map(|row| row.len()).max().unwrap_or(0))
+        .map(|i| {
+            (
+                column(i).map(|cell| cell.chars().count()).max().unwrap_or(0),
+                column(i).skip(1).all(|cell| cell.is_empty() || is_number(cell)),
+            )
+        })
+        .collect();
+    let line = |row: &&Vec<String>| {
+        let cells = row.iter().zip(&layout).map(|(cell, &(width, right))| {
+            if right { format!("  {cell:>width$}") } else { format!("  {cell:<width$}") }
+        });
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A closed pipe, as after `| head`, is no reason to fail.
+pub(crate) fn print(mut stream: impl Write, text: &str) {
+    let _ = stream.write_all(printable(text, '?').as_bytes());
+}
+
+/// Keeps names from users' files from steering the terminal. Every byte keeps its place.
+fn printable(text: &str, stand_in: char) -> String {
+    let is_harmless = |c: char| !c.is_control() || matches!(c, '\n' | '\t');
+    text.chars()
+        .flat_map(|c| {
+            std::iter::repeat_n(
+                if is_harmless(c) { c } else { stand_in },
+                if is_harmless(c) { 1 } else { c.len_utf8() },
+            )
+        })
+        .collect()
+}

@@ -1,0 +1,72 @@
+//! The recordings of a run, read from files or simulated.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_schema::{ArrowError, Schema};
+use dicrotic_schema::cohort::Source;
+use dicrotic_simulate::VirtualCohort;
+
+use crate::Pipeline;
+use crate::error::Result;
+use crate::settings::Settings;
+
+pub(crate) enum Cohort {
+    Read(Box<dicrotic_ingest::Cohort>),
+    Simulated(VirtualCohort),
+}
+
+impl Cohort {
+    pub(crate) fn open(pipeline: &Pipeline, settings: &Settings, out: &Path) -> Result<Cohort> {
+        match &settings.simulate {
+            Some(simulation) => VirtualCohort::new(simulation)
+                .map(Cohort::Simulated)
+                .map_err(|bad| pipeline.document.blame(&bad.within("simulate"))),
+            None => dicrotic_ingest::Cohort::open(&settings.input, Some(out))
+                .map(|cohort| Cohort::Read(Box::new(cohort)))
+                .map_err(|error| pipeline.input_error(&error)),
+        }
+    }
+
+    pub(crate) fn source(&self) -> &dyn Source {
+        match self {
+            Cohort::Read(cohort) => &**cohort,
+            Cohort::Simulated(cohort) => cohort,
+        }
+    }
+
+    /// What opening and reading have noticed so far.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        match self {
+            Cohort::Read(cohort) => [cohort.warnings(), &cohort.read_warnings()].concat(),
+            Cohort::Simulated(_) => Vec::new(),
+        }
+    }
+
+    /// The manifest and other tables that were read, with their hashes.
+    pub(crate) fn tables(&self) -> &[(PathBuf, String)] {
+        match self {
+            Cohort::Read(cohort) => cohort.tables(),
+            Cohort::Simulated(_) => &[],
+        }
+    }
+
+    /// The cohort's rows, `size` at a time.
+    pub(crate) fn chunks(&self, size: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let count = self.source().count();
+        (0..count).step_by(size).map(move |start| start..count.min(start + size))
+    }
+
+    /// `batch`, which describes the recordings from `first` on, with their covariates beside it.
+    pub(crate) fn with_covariates(
+        &self,
+        batch: &RecordBatch,
+        first: usize,
+    ) -> std::result::Result<RecordBatch, ArrowError> {
+        let covariates = self.source().covariates().slice(first, batch.num_rows());
+        let fields = [&batch.schema_ref().fields()[..], covariates.schema_ref().fields()].concat();
+        RecordBatch::try_new(Arc::new(Schema::new(fields)), [batch.columns(), covariates.columns()].concat())
+    }
+}

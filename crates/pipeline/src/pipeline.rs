@@ -1,0 +1,207 @@
+//! A pipeline, and the commands that it can carry out.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fmt, fs};
+
+use dicrotic_schema::BadSetting;
+use toml::Value;
+
+use crate::document::{self, Document};
+use crate::error::{Error, Result};
+use crate::outcome::{Outcome, Progress};
+use crate::settings::Settings;
+use crate::{run, simulated_files, store};
+
+/// Far more than any pipeline file holds, in bytes.
+const MAX_FILE_SIZE: u64 = 1 << 20;
+
+const MAX_THREADS: usize = 1024;
+
+/// The settings of a study: a pipeline file, and whatever was changed since.
+#[derive(Clone)]
+pub struct Pipeline {
+    pub(crate) document: Document,
+    /// The folder that the file's paths are relative to.
+    base: PathBuf,
+    input: Option<PathBuf>,
+    /// Whether the statistics were asked for, so that one that does not apply deserves a word.
+    pub(crate) asks_for_stats: bool,
+    threads: usize,
+    observer: Arc<dyn Fn(Progress) + Send + Sync>,
+}
+
+impl Pipeline {
+    /// Reads a `.toml` pipeline file. Any other path is taken as the input of every analysis that its
+    /// signals allow: a folder, a glob, a recording, a manifest or a stored cohort.
+    pub fn open(path: impl AsRef<Path>) -> Result<Pipeline> {
+        let path = path.as_ref();
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) || path.is_dir()
+        {
+            let everything = Pipeline::new(None, include_str!("everything.toml"))?;
+            return Ok(Pipeline { asks_for_stats: false, ..everything.input(path) });
+        }
+        let name = path.display().to_string();
+        let unreadable = |error| Error::settings(format!("{name} cannot be read: {error}; check its path"));
+        if fs::metadata(path).map_err(unreadable)?.len() > MAX_FILE_SIZE {
+            return Err(Error::settings(format!(
+                "{name} is over 1 MiB, so it is not a pipeline file; check its path"
+            )));
+        }
+        let text = dicrotic_ingest::decode_text(&fs::read(path).map_err(unreadable)?);
+        let text = text.map_err(|cause| Error::settings(format!("{name}: {cause}")))?;
+        let base = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Pipeline { base, ..Pipeline::new(Some(name), &text)? })
+    }
+
+    /// A pipeline from the text of a pipeline file. Its paths are relative to the working directory.
+    pub fn parse(text: &str) -> Result<Pipeline> {
+        Pipeline::new(Some("pipeline".to_owned()), text)
+    }
+
+    /// The published sweep of fitting variants, on 1,037 simulated subjects.
+    pub fn demo() -> Result<Pipeline> {
+        Pipeline::new(None, include_str!("../../../pipelines/reservoir-sweep.toml"))
+    }
+
+    fn new(name: Option<String>, text: &str) -> Result<Pipeline> {
+        let document = Document::parse(name, text)?;
+        Ok(Pipeline {
+            document,
+            base: PathBuf::new(),
+            input: None,
+            asks_for_stats: true,
+            threads: 0,
+            observer: Arc::new(|_| ()),
+        })
+    }
+
+    /// Overrides a setting, written as `section.key=value`. Text needs no quotes, and a path is
+    /// relative to the working directory.
+    pub fn set(mut self, assignment: &str) -> Result<Pipeline> {
+        let (key, value) = document::assignment(assignment)?;
+        let value = match (key, document::value_of(value)) {
+            ("input.files" | "input.manifest" | "input.covariates", Value::Integer(_) | Value::Float(_)) => {
+                value.trim().into()
+            }
+            (_, value) => value,
+        };
+        if matches!(key, "input.files" | "input.manifest") {
+            self.document.remove("input", "files");
+            self.document.remove("input", "manifest");
+            self.input = None;
+        }
+        self.document.set(key, value)?;
+        Ok(self)
+    }
+
+    /// Reads this folder, glob, recording, manifest or stored cohort in place of the file's own input.
+    #[must_use]
+    pub fn input(self, path: impl AsRef<Path>) -> Pipeline {
+        Pipeline { input: Some(path.as_ref().to_owned()), ..self }
+    }
+
+    /// Works on this many threads; 0, the default, means one for each core. Results do not depend on it.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Pipeline {
+        Pipeline { threads, ..self }
+    }
+
+    /// Calls `observer`, from any thread, as the work goes on.
+    #[must_use]
+    pub fn on_progress(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Pipeline {
+        Pipeline { observer: Arc::new(observer), ..self }
+    }
+
+    /// Analyses the cohort, and writes the tables and `run.json` into the folder `out`.
+    pub fn run(&self, out: impl AsRef<Path>) -> Result<Outcome> {
+        self.carry_out(run::run, out.as_ref())
+    }
+
+    /// Reads the cohort and stores it as `cohort.parquet` in the folder `out`, or as `out` itself if
+    /// that ends in `.parquet`.
+    pub fn ingest(&self, out: impl AsRef<Path>) -> Result<Outcome> {
+        self.carry_out(store::store, out.as_ref())
+    }
+
+    /// Writes the cohort of the `[simulate]` section into the folder `out`, as CSV files and a manifest.
+    pub fn simulate(&self, out: impl AsRef<Path>) -> Result<Outcome> {
+        self.carry_out(simulated_files::write, out.as_ref())
+    }
+
+    fn carry_out(
+        &self,
+        command: fn(&Pipeline, Settings, &Path) -> Result<Outcome>,
+        out: &Path,
+    ) -> Result<Outcome> {
+        let settings = self.settings()?;
+        if self.threads > MAX_THREADS {
+            return Err(Error::settings(format!(
+                "--threads {}: the limit is {MAX_THREADS}; give the number of cores",
+                self.threads
+            )));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(|error| {
+            Error::settings(format!("threads cannot be started: {error}; ask for fewer with --threads"))
+        })?;
+        pool.install(|| command(self, settings, out))
+    }
+
+    /// The file's settings with the overrides applied, the defaults filled in and the paths resolved.
+    fn settings(&self) -> Result<Settings> {
+        let mut settings: Settings = self.document.read()?;
+        let given = settings.input.clone();
+        let input = &mut settings.input;
+        input.validate().map_err(|bad| self.document.blame(&bad.within("input")))?;
+        input.resolve_paths(&self.base);
+        let from_here = |key: &str| {
+            self.document.get("input", key).is_some() && self.document.is_overridden(&format!("input.{key}"))
+        };
+        if from_here("files") || from_here("manifest") {
+            (input.files, input.manifest) = (given.files, given.manifest);
+        }
+        if from_here("covariates") {
+            input.covariates = given.covariates;
+        }
+        if let Some(path) = &self.input {
+            input.point_at(path);
+        }
+        if let Some(simulation) = &settings.simulate {
+            simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
+        }
+        settings.simulate = settings.simulate.filter(|_| settings.input.is_empty());
+        for (key, asked) in [("report", settings.output.report), ("waveforms", settings.output.waveforms)] {
+            if asked {
+                return Err(self.document.blame(
+                    &BadSetting::new(key, "this version cannot write it; set it to false").within("output"),
+                ));
+            }
+        }
+        Ok(settings)
+    }
+
+    /// The error for a cohort that cannot be opened.
+    pub(crate) fn input_error(&self, error: &dicrotic_ingest::Error) -> Error {
+        match error.setting() {
+            Some(bad) if self.input.is_some() && matches!(&*bad.key, "files" | "manifest") => {
+                Error::settings(&bad.message)
+            }
+            Some(bad) => self.document.blame(&bad.clone().within("input")),
+            None => Error::new(crate::ErrorKind::Input, error),
+        }
+    }
+
+    pub(crate) fn report(&self, progress: Progress) {
+        (self.observer)(progress);
+    }
+}
+
+impl fmt::Debug for Pipeline {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Pipeline")
+            .field("document", &self.document)
+            .field("input", &self.input)
+            .finish_non_exhaustive()
+    }
+}

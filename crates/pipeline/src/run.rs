@@ -1,0 +1,101 @@
+//! The order of a run's stages.
+
+use std::path::Path;
+
+use arrow_array::RecordBatch;
+use dicrotic_compute::{Analyser, Tables};
+use dicrotic_schema::Table;
+use dicrotic_schema::results::{self, RECORDINGS};
+use dicrotic_stats::Test;
+use rayon::prelude::*;
+
+use crate::cohort::Cohort;
+use crate::error::{Error, Result};
+use crate::output::{Command, Folder, StagedTable, TableWriter};
+use crate::record::{self, Record};
+use crate::settings::Settings;
+use crate::summaries::{self, Summaries};
+use crate::{Outcome, Overview, Pipeline, Progress};
+
+/// About this many rows of the largest table are held at once, and become one row group.
+const ROWS_AT_ONCE: usize = 50_000;
+
+pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
+    let mut record = Record::start();
+    let blame = |bad| pipeline.document.blame(&bad);
+    let analyser = Analyser::new(&settings.analysis()).map_err(blame)?;
+    summaries::check(&mut settings.stats, &analyser).map_err(blame)?;
+    let cohort = Cohort::open(pipeline, &settings, out)?;
+    summaries::check_names(&settings.stats, &analyser, cohort.source().covariates()).map_err(blame)?;
+
+    let stats = settings.stats.iter().map(|analysis| summaries::path(analysis.test));
+    let planned: Vec<String> =
+        analyser.tables().into_iter().map(path).chain(stats).chain([record::FILE.to_owned()]).collect();
+    let folder = Folder::open(out, Command::Run, &planned)?;
+    record.lap("open");
+
+    let mut outcome = Outcome { simulated: settings.simulate.is_some(), ..Outcome::default() };
+    let mut tables = analyse(pipeline, &analyser, &cohort, &folder, &mut outcome)?;
+    outcome.warnings = cohort.warnings();
+    record.lap("analyse");
+
+    pipeline.report(Progress::Summarising);
+    let summaries = Summaries::compute(pipeline, &settings.stats, &tables, &mut outcome)?;
+    tables.extend(summaries.write(&folder)?);
+    let variants: Vec<&str> = analyser.variants().iter().map(|variant| variant.name()).collect();
+    outcome.overview = Overview::of(&summaries, &variants);
+    record.lap("statistics");
+
+    outcome.files = tables.iter().map(StagedTable::file).collect();
+    outcome.files.push(record.write(&folder, &settings, &analyser, &cohort, &tables, &outcome)?);
+    let every_table =
+        results::tables().into_iter().map(path).chain(Test::ALL.iter().map(|&test| summaries::path(test)));
+    folder.commit(&outcome.files, every_table)?;
+    Ok(outcome)
+}
+
+fn path(table: &Table) -> String {
+    format!("{}.parquet", table.name())
+}
+
+/// Streams the cohort through the analysis and into the tables that it fills.
+fn analyse(
+    pipeline: &Pipeline,
+    analyser: &Analyser,
+    cohort: &Cohort,
+    folder: &Folder,
+    outcome: &mut Outcome,
+) -> Result<Vec<StagedTable>> {
+    let mut writers: Vec<(&'static Table, Option<TableWriter>)> =
+        analyser.tables().into_iter().map(|table| (table, None)).collect();
+    pipeline.report(Progress::Started(cohort.source().count()));
+    for chunk in cohort.chunks((ROWS_AT_ONCE / (analyser.variants().len() + 1)).max(64)) {
+        let mut parts =
+            analyser.analyse(cohort.source(), chunk, &|done| pipeline.report(Progress::Advanced(done)));
+        for (table, rows) in parts.iter_mut().flatten().filter(|(table, _)| table.name() == RECORDINGS.name())
+        {
+            let joined = cohort.with_covariates(rows, outcome.recordings);
+            *rows = joined.map_err(|error| Error::writing(path(table).as_ref(), error))?;
+            outcome.count(rows);
+        }
+        writers.par_iter_mut().try_for_each(|(table, writer)| {
+            let batches = batches_of(table, &parts);
+            let Some(first) = batches.first() else { return Ok(()) };
+            let writer = match writer {
+                Some(writer) => writer,
+                None => writer.insert(folder.start_table(&path(table), table, first.schema())?),
+            };
+            writer.append(&batches)
+        })?;
+    }
+    writers.into_par_iter().filter_map(|(_, writer)| writer).map(TableWriter::finish).collect()
+}
+
+fn batches_of(table: &Table, parts: &[Tables]) -> Vec<RecordBatch> {
+    parts
+        .iter()
+        .flatten()
+        .filter(|(other, _)| other.name() == table.name())
+        .map(|(_, rows)| rows.clone())
+        .collect()
+}

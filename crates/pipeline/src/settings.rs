@@ -1,0 +1,47 @@
+//! The sections of a pipeline file.
+
+use dicrotic_compute::settings::{self as compute, Beats, Reservoir, Waves};
+use dicrotic_ingest::Input;
+use dicrotic_simulate::Simulation;
+use dicrotic_stats::Analysis;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A dicrotic pipeline file. An analysis whose section is absent is not done.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(rename = "Pipeline")]
+pub(crate) struct Settings {
+    pub(crate) input: Input,
+    /// Stands in for the recordings where `[input]` names none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) simulate: Option<Simulation>,
+    pub(crate) beats: Beats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reservoir: Option<Reservoir>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) waves: Option<Waves>,
+    /// Statistics, each a test on one result table.
+    pub(crate) stats: Vec<Analysis>,
+    pub(crate) output: Output,
+}
+
+/// What is written besides the tables.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Output {
+    /// Whether to write an HTML report. Only `false` is available.
+    pub(crate) report: bool,
+    /// Whether to write the separated curves. Only `false` is available.
+    pub(crate) waveforms: bool,
+}
+
+impl Settings {
+    pub(crate) fn analysis(&self) -> compute::Settings {
+        let mut analysis = compute::Settings::default();
+        analysis.beats = self.beats.clone();
+        analysis.reservoir = self.reservoir.clone();
+        analysis.waves = self.waves.clone();
+        analysis
+    }
+}

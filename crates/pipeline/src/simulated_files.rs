@@ -1,0 +1,96 @@
+//! `simulate`: a simulated cohort as the files that a laboratory would have.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+
+use arrow_array::Array;
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float64Type, Int32Type, Int64Type};
+use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::{FORMAT_VERSION, Signal};
+use rayon::prelude::*;
+use serde_json::json;
+
+use crate::cohort::Cohort;
+use crate::error::{Error, Result};
+use crate::output::{Command, Folder, LEDGER, PROGRAM, hash};
+use crate::settings::Settings;
+use crate::{Outcome, Pipeline, Progress, VERSION, WrittenFile};
+
+const MANIFEST: &str = "manifest.csv";
+
+pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> {
+    if settings.simulate.is_none() {
+        return Err(Error::settings(
+            "there is nothing to simulate; add a [simulate] section and name no input",
+        ));
+    }
+    let cohort = Cohort::open(pipeline, &settings, out)?;
+    let folder = Folder::open(out, Command::Simulate, &[MANIFEST.to_owned(), LEDGER.to_owned()])?;
+    let source = cohort.source();
+    let covariates = source.covariates();
+
+    pipeline.report(Progress::Started(source.count()));
+    let write_one = |row: usize| {
+        let recording = Recording::from_batch(&source.read(row..row + 1), 0);
+        let (file, text) = (format!("recordings/{}.csv", recording.recording), samples(&recording));
+        folder.write_file(&file, text.as_bytes())?;
+        pipeline.report(Progress::Advanced(1));
+        let cells: String =
+            covariates.columns().iter().map(|column| format!(",{}", cell(column, row))).collect();
+        Ok((
+            format!("{},{},{file}{cells}\n", recording.recording, recording.subject),
+            (file, hash(text.as_bytes())),
+        ))
+    };
+    let (lines, mut hashes): (String, BTreeMap<_, _>) =
+        (0..source.count()).into_par_iter().map(write_one).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+
+    let names: String =
+        covariates.schema_ref().fields().iter().map(|field| format!(",{}", field.name())).collect();
+    let manifest = format!("recording,subject,file{names}\n{lines}");
+    folder.write_file(MANIFEST, manifest.as_bytes())?;
+    hashes.insert(MANIFEST.to_owned(), hash(manifest.as_bytes()));
+    let ledger = json!({
+        "program": PROGRAM, "version": VERSION, "format_version": FORMAT_VERSION,
+        "simulated": true, "settings": settings.simulate, "files": hashes,
+    });
+    let ledger = folder.write_json(LEDGER, &ledger)?;
+
+    let listed = |path: &str, rows| WrittenFile { path: path.into(), rows };
+    let files: Vec<_> = hashes.keys().map(|file| listed(file, None)).chain([ledger.clone()]).collect();
+    let earlier = folder.earlier_text_files();
+    folder.commit(&files, earlier)?;
+    let files = vec![listed(MANIFEST, Some(source.count())), listed("recordings/", None), ledger];
+    Ok(Outcome { recordings: source.count(), simulated: true, files, ..Outcome::default() })
+}
+
+fn samples(recording: &Recording) -> String {
+    let signals: Vec<_> =
+        Signal::ALL.iter().filter_map(|&signal| Some((signal, recording.signal(signal)?))).collect();
+    let names: String = signals
+        .iter()
+        .map(|(signal, _)| format!(",{}_{}", signal.name(), signal.unit().replace('/', "_")))
+        .collect();
+    let mut text = format!("time_s{names}\n");
+    let rate = recording.sample_rate.unwrap_or(f64::NAN);
+    // Writing to a string cannot fail.
+    for i in 0..signals.iter().map(|(_, samples)| samples.len()).min().unwrap_or(0) {
+        let _ = write!(text, "{}", i as f64 / rate);
+        for (_, samples) in &signals {
+            let _ = write!(text, ",{:.6}", samples[i]);
+        }
+        text.push('\n');
+    }
+    text
+}
+
+/// The simulator's covariates are numbers and plain words, so nothing needs quoting.
+fn cell(column: &dyn Array, row: usize) -> String {
+    let number = column.as_primitive_opt::<Float64Type>().map(|numbers| numbers.value(row).to_string());
+    let whole = || column.as_primitive_opt::<Int64Type>().map(|numbers| numbers.value(row).to_string());
+    let short = || column.as_primitive_opt::<Int32Type>().map(|numbers| numbers.value(row).to_string());
+    let word = || column.as_string_opt::<i32>().map(|words| words.value(row).to_owned());
+    number.or_else(whole).or_else(short).or_else(word).filter(|_| column.is_valid(row)).unwrap_or_default()
+}
