@@ -1,16 +1,17 @@
 //! What the command prints: results on standard output, problems on standard error.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use dicrotic_pipeline::{Error, Outcome, Overview};
+use dicrotic_pipeline::{Error, Failure, Outcome, Overview};
 use indicatif::HumanCount;
 use miette::{GraphicalReportHandler, LabeledSpan, NamedSource, miette};
 
 use crate::args::Command;
 
-/// More failures than this would bury the rest; the `recordings` table has them all.
-const FAILURES_SHOWN: usize = 5;
+/// More causes than this would bury the rest; the `recordings` table has them all.
+const CAUSES_SHOWN: usize = 8;
 
 pub(crate) fn error(error: &Error) {
     let mut text = format!("error: {error}\n");
@@ -38,13 +39,30 @@ pub(crate) fn problems(outcome: &Outcome) {
     for warning in outcome.warnings.iter().chain(&outcome.failed_statistics) {
         text += &format!("warning: {warning}\n");
     }
-    for failure in outcome.failures.iter().take(FAILURES_SHOWN) {
-        text += &format!("failed: {}\n", failure.message);
+    let alike = by_cause(&outcome.failures);
+    for (first, total) in alike.iter().take(CAUSES_SHOWN) {
+        let others =
+            if *total > 1 { format!(" ({} more like this)", count(total - 1)) } else { String::new() };
+        text += &format!("failed: {}{others}\n", first.message);
     }
-    if let Some(more @ 1..) = outcome.failures.len().checked_sub(FAILURES_SHOWN) {
+    if let more @ 1.. = alike.iter().skip(CAUSES_SHOWN).map(|(_, total)| total).sum() {
         text += &format!("failed: {} more; the `message` column gives every reason\n", count(more));
     }
     print(io::stderr(), &text);
+}
+
+/// The first failure of each kind, and how many there are. A message starts with its file.
+fn by_cause(failures: &[Failure]) -> Vec<(&Failure, usize)> {
+    let (mut kinds, mut places) = (Vec::new(), HashMap::new());
+    for failure in failures {
+        let cause = failure.message.split_once(": ").map_or(&*failure.message, |(_, cause)| cause);
+        let place = *places.entry(cause).or_insert(kinds.len());
+        if place == kinds.len() {
+            kinds.push((failure, 0));
+        }
+        kinds[place].1 += 1;
+    }
+    kinds
 }
 
 pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {

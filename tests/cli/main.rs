@@ -1,0 +1,11 @@
+//! The binary, driven as a user drives it.
+
+#![allow(clippy::unwrap_used)]
+
+mod bad_input;
+mod output_folder;
+mod pipeline_file;
+mod reference;
+mod support;
+mod sweep;
+mod waves;

@@ -1,0 +1,105 @@
+//! Checks against public recordings that are not part of the project.
+
+use std::collections::HashMap;
+use std::fs;
+
+use crate::support::{Lab, csv, data};
+
+pub(crate) const CAROTID: &str = "--set input.channels.pressure=p_carotid_mmHg";
+pub(crate) const AORTIC: &str =
+    "--set input.channels.pressure=p_aortic_mmHg --set input.channels.velocity=u_m_s";
+
+/// The rows of a plain CSV file in the reference data, by column name.
+pub(crate) fn rows(file: &str) -> Vec<HashMap<String, String>> {
+    let text = fs::read_to_string(data().join(file)).unwrap();
+    let mut lines = text.lines().map(|line| line.split(',').map(|cell| cell.trim().to_owned()));
+    let header: Vec<String> = lines.next().unwrap().collect();
+    lines.map(|cells| header.iter().cloned().zip(cells).collect()).collect()
+}
+
+pub(crate) fn number(row: &HashMap<String, String>, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn every_human_beat_gives_results_and_statistics() {
+    let lab = Lab::new();
+    for (out, channels) in [("carotid", CAROTID), ("aortic", AORTIC)] {
+        lab.run(&format!(
+            "run PIPELINES/reservoir-sweep.toml --input DATA/human-central --out {out} --strict {channels}"
+        ));
+        let fits = lab.table(&format!("{out}/reservoir"));
+        assert_eq!((fits.len(), fits.nulls("pri")), (11 * 212, 0));
+        assert_eq!(
+            lab.table(&format!("{out}/stats/anova")).only("metric", "pri").number("n_rows"),
+            11.0 * 212.0
+        );
+    }
+    assert_eq!(lab.table("aortic/waves_pu").only("variant", "measured").nulls("fcw_area"), 0);
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn fits_match_scipy() {
+    let lab = Lab::new();
+    lab.run(&format!("run DATA/human-central/landmarks.csv --out out {CAROTID}"));
+    let (fits, expected) = (lab.table("out/reservoir"), rows("human-central/expected_carotid_reservoir.csv"));
+    assert_eq!(fits.texts("variant"), expected.iter().map(|row| &row["variant"]).collect::<Vec<_>>());
+    let mut matches: Vec<bool> = fits
+        .numbers("a_exact")
+        .iter()
+        .zip(&expected)
+        .map(|(&exact, row)| (exact == 1.0) == (row["a_exact"] == "True"))
+        .collect();
+    for column in ["pn", "p_inf", "a", "b", "sse", "pr_max", "pex_max", "pri", "pei", "x2"] {
+        for (i, found) in fits.numbers(column).into_iter().enumerate() {
+            let value = number(&expected[i], column);
+            matches[i] &= (found - value).abs() <= 1e-3 + 1e-4 * value.abs();
+            assert!(column != "sse" || found <= value * 1.0001, "{:?}: {found}", expected[i]);
+        }
+    }
+    let matched = matches.iter().filter(|&&matches| matches).count();
+    println!("{matched} of {} rows match", matches.len());
+    assert!(matched as f64 >= 0.995 * 2332.0);
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn notches_follow_the_ejection_time_of_the_pulse_wave_database() {
+    let subjects = rows("pwdb/subjects.csv");
+    for site in ["AorticRoot", "Carotid"] {
+        let lab = Lab::new();
+        for (i, line) in fs::read_to_string(data().join(format!("pwdb/PWs_{site}_P.csv")))
+            .unwrap()
+            .lines()
+            .skip(1)
+            .enumerate()
+        {
+            let p: Vec<f64> = line
+                .split(',')
+                .skip(1)
+                .map(|cell| cell.parse().unwrap())
+                .filter(|p: &f64| p.is_finite())
+                .collect();
+            lab.write(
+                &format!("in/{i:03}.csv"),
+                csv("p_mmHg", (p.len() - 1) as f64 / 500.0, 500.0, |t| vec![p[(t * 500.0).round() as usize]]),
+            );
+        }
+        lab.write("p.toml", "input.files = 'in'");
+        lab.run("run p.toml --out out --strict");
+        let beats = lab.table("out/beats");
+        let notches = beats
+            .numbers("start_time")
+            .into_iter()
+            .zip(beats.numbers("notch_time"))
+            .map(|(foot, notch)| foot + notch);
+        let timely = notches
+            .zip(&subjects)
+            .filter(|(notch, subject)| (-1e-9..=0.04).contains(&(notch - number(subject, "LVET_s"))))
+            .count();
+        println!("{site}: {timely} of {}", subjects.len());
+        assert!(timely as f64 >= 0.995 * subjects.len() as f64);
+    }
+}
