@@ -59,12 +59,17 @@ impl Analyser {
         let size = (recordings.len() / (8 * rayon::current_num_threads())).clamp(1, TASK_SIZE);
         let starts: Vec<usize> = recordings.clone().step_by(size).collect();
         let task = |&start: &usize| {
-            let batch = source.read(start..recordings.end.min(start + size));
-            let mut rows = Rows::default();
-            for i in 0..batch.num_rows() {
-                self.recording(Recording::from_batch(&batch, i), &mut rows);
+            let (mut rows, mut left) = (Rows::default(), start..recordings.end.min(start + size));
+            while !left.is_empty() {
+                let batch = source.read(left.clone());
+                let read: Vec<_> = (0..batch.num_rows()).map(|i| Recording::from_batch(&batch, i)).collect();
+                drop(batch);
+                left.start += read.len().max(1);
+                for recording in read {
+                    self.recording(recording, &mut rows);
+                    done(1);
+                }
             }
-            done(batch.num_rows());
             rows.into_tables()
         };
         starts.par_iter().with_max_len(1).map(task).collect()

@@ -17,6 +17,7 @@ pub trait Source: Sync {
     fn covariates(&self) -> &RecordBatch;
 
     /// These recordings as rows of [`COHORT`]. One that cannot be read is a row with a `message`.
+    /// To bound memory it may stop early, but not before the first of them.
     fn read(&self, rows: Range<usize>) -> RecordBatch;
 
     /// The number of recordings.
@@ -52,12 +53,22 @@ row! {
         Detail foot_s: Option<f64> = "s";
         /// The notch that the user gave, in the file's own time.
         Detail notch_s: Option<f64> = "s";
+        /// The start of the part to analyse, in the file's own time.
+        Detail start_s: Option<f64> = "s";
+        /// The end of the part to analyse, in the file's own time.
+        Detail end_s: Option<f64> = "s";
         /// Systolic cuff pressure.
         Detail sbp: Option<f64> = "mmHg";
         /// Diastolic cuff pressure.
         Detail dbp: Option<f64> = "mmHg";
         /// Mean cuff pressure.
         Detail map: Option<f64> = "mmHg";
+        /// Whether the cuff pressures were given for this recording, and not just for its subject.
+        Detail own_cuff: bool;
+        /// Whether pressure is in arbitrary units, in place of mmHg, until it is calibrated.
+        Detail raw_pressure: bool;
+        /// The same for peripheral pressure.
+        Detail raw_peripheral_pressure: bool;
         /// Samples of pressure.
         Detail pressure: Option<Vec<f64>> = "mmHg";
         /// Samples of velocity.
@@ -68,6 +79,8 @@ row! {
         Detail diameter: Option<Vec<f64>> = "mm";
         /// Samples of area.
         Detail area: Option<Vec<f64>> = "mm^2";
+        /// Samples of pressure at a second site.
+        Detail peripheral_pressure: Option<Vec<f64>> = "mmHg";
     }
 }
 
@@ -80,6 +93,7 @@ impl Recording {
             Signal::Flow => self.flow.as_deref(),
             Signal::Diameter => self.diameter.as_deref(),
             Signal::Area => self.area.as_deref(),
+            Signal::PeripheralPressure => self.peripheral_pressure.as_deref(),
         }
     }
 
@@ -91,6 +105,7 @@ impl Recording {
             Signal::Flow => &mut self.flow,
             Signal::Diameter => &mut self.diameter,
             Signal::Area => &mut self.area,
+            Signal::PeripheralPressure => &mut self.peripheral_pressure,
         }
     }
 
@@ -99,6 +114,7 @@ impl Recording {
         let cell = |name| batch.column_by_name(name).filter(|column| column.is_valid(row));
         let text = |name| Some(cell(name)?.as_string_opt::<i32>()?.value(row));
         let number = |name| Some(cell(name)?.as_primitive_opt::<Float64Type>()?.value(row));
+        let truth = |name| cell(name).and_then(|column| column.as_boolean_opt()).is_some_and(|column| column.value(row));
         let label = |name| Label::from(text(name).unwrap_or_default());
         let mut recording = Recording {
             recording: label("recording"),
@@ -111,6 +127,11 @@ impl Recording {
             start_time: number("start_time"),
             foot_s: number("foot_s"),
             notch_s: number("notch_s"),
+            start_s: number("start_s"),
+            end_s: number("end_s"),
+            own_cuff: truth("own_cuff"),
+            raw_pressure: truth("raw_pressure"),
+            raw_peripheral_pressure: truth("raw_peripheral_pressure"),
             sbp: number("sbp"),
             dbp: number("dbp"),
             map: number("map"),

@@ -30,6 +30,10 @@ macro_rules! flags {
 flags! {
     /// The time steps were uneven, so the signals were interpolated onto even ones.
     UnevenTime = "uneven_time",
+    /// The file's own rate differs from the `sample_rate_hz` that was given, and was used.
+    RateOverruled = "rate_overruled",
+    /// A signal was recorded at a lower rate than another, and was interpolated onto that rate.
+    Resampled = "resampled",
     /// A few missing samples inside the beat were interpolated.
     GapFilled = "gap_filled",
     /// A signal is flat or has too many missing samples, and was left out.

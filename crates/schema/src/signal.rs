@@ -13,12 +13,14 @@ pub enum Signal {
     Diameter,
     /// Cross-sectional area of the lumen.
     Area,
+    /// Pressure at a second site, such as the brachial or radial artery.
+    PeripheralPressure,
 }
 
 impl Signal {
     /// Every signal, in column order.
     pub const ALL: &[Signal] =
-        &[Signal::Pressure, Signal::Velocity, Signal::Flow, Signal::Diameter, Signal::Area];
+        &[Signal::Pressure, Signal::Velocity, Signal::Flow, Signal::Diameter, Signal::Area, Signal::PeripheralPressure];
 
     /// Its name as a column and as a key of `[input.channels]`.
     pub fn name(self) -> &'static str {
@@ -28,13 +30,14 @@ impl Signal {
             Signal::Flow => "flow",
             Signal::Diameter => "diameter",
             Signal::Area => "area",
+            Signal::PeripheralPressure => "peripheral_pressure",
         }
     }
 
     /// Its fixed unit.
     pub fn unit(self) -> &'static str {
         match self {
-            Signal::Pressure => "mmHg",
+            Signal::Pressure | Signal::PeripheralPressure => "mmHg",
             Signal::Velocity => "m/s",
             Signal::Flow => "ml/s",
             Signal::Diameter => "mm",
