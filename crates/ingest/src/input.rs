@@ -37,6 +37,9 @@ pub struct Input {
     /// The decimal mark, for numbers such as 1,234 that can be read in two ways.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<Decimal>,
+    /// In a MATLAB file, the path whose elements are the recordings, such as `REF(:).Asc_Ao.ONE_CYCLE`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variable: Option<String>,
     /// Which column holds which signal. If any signal is given, only those given are read.
     pub channels: Channels,
 }
@@ -96,6 +99,9 @@ pub struct Channels {
     /// Cross-sectional area of the lumen.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub area: Option<Channel>,
+    /// Pressure at a second site, such as the radial artery. Never found by its name alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peripheral_pressure: Option<Channel>,
     /// The time of each sample. Found by its name unless given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<Channel>,
@@ -109,6 +115,7 @@ impl Channels {
             Quantity::Signal(Signal::Flow) => self.flow.as_ref(),
             Quantity::Signal(Signal::Diameter) => self.diameter.as_ref(),
             Quantity::Signal(Signal::Area) => self.area.as_ref(),
+            Quantity::Signal(Signal::PeripheralPressure) => self.peripheral_pressure.as_ref(),
             Quantity::Time => self.time.as_ref(),
         }
     }

@@ -13,6 +13,7 @@ mod error;
 mod find;
 mod formats;
 mod input;
+mod limits;
 mod manifest;
 mod parquet_file;
 mod recording;

@@ -61,7 +61,8 @@ impl<'a> Reader<'a> {
         let read = File::open(&entry.path).and_then(|mut file| file.read_to_end(&mut self.bytes));
         read.map_err(|error| unreadable(&error))?;
         recording.hash = Some(crate::hash(&self.bytes));
-        formats::open(&self.bytes, self.input, |contents| {
+        formats::open(&entry.path, &self.bytes, self.input, |parts| {
+            let contents = &*parts.part(0)?;
             let headings = contents.headings();
             let chosen = match self.last.take() {
                 Some(last) if last.0 == headings => last,

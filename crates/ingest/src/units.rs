@@ -1,6 +1,6 @@
 //! Units as people write them, and how a header carries one.
 
-use dicrotic_schema::Signal::{self, Area, Diameter, Flow, Pressure, Velocity};
+use dicrotic_schema::Signal::{self, Area, Diameter, Flow, PeripheralPressure, Pressure, Velocity};
 
 /// Pascals in a conventional millimetre of mercury: 13.5951 g/cm³ × 9.80665 m/s² × 1 mm.
 const MMHG: f64 = 133.322_387_415;
@@ -28,7 +28,7 @@ impl Quantity {
     pub(crate) fn units(self) -> &'static [&'static str] {
         match self {
             Quantity::Time => &["s", "ms", "us", "min", "h"],
-            Quantity::Signal(Pressure) => {
+            Quantity::Signal(Pressure | PeripheralPressure) => {
                 &["mmHg", "kPa", "Pa", "hPa", "mbar", "bar", "cmH2O", "cmHg", "Torr", "psi", "dyn/cm2"]
             }
             Quantity::Signal(Velocity) => &["m/s", "cm/s", "mm/s"],
@@ -98,6 +98,7 @@ impl Unit {
     pub(crate) fn factor(self, quantity: Quantity) -> Option<f64> {
         match self {
             Unit::Of(own, factor) if own == quantity => Some(factor),
+            _ if quantity == Quantity::Signal(PeripheralPressure) => self.factor(Quantity::Signal(Pressure)),
             // `velocity_ms` has lost its slash.
             _ if self == MILLISECOND && quantity == Quantity::Signal(Velocity) => Some(1.0),
             _ => None,

@@ -57,6 +57,7 @@ fn vocabulary(quantity: Quantity) -> (&'static [&'static str], &'static [&'stati
         Quantity::Signal(Signal::Flow) => (&["flow", "flowrate"], &["q"]),
         Quantity::Signal(Signal::Diameter) => (&["diameter", "diam"], &[]),
         Quantity::Signal(Signal::Area) => (&["area", "csa"], &[]),
+        Quantity::Signal(Signal::PeripheralPressure) => (&[], &[]),
     }
 }
 
@@ -117,6 +118,9 @@ impl<'a> Column<'a> {
             && (self.factor(quantity).is_some() || !matches!(self.unit, Some(Unit::Of(..))));
         if quantity == Quantity::Time {
             return by_name || (self.index == 0 && (self.measures(quantity) || self.heading.is_clock));
+        }
+        if quantity == Quantity::Signal(Signal::PeripheralPressure) {
+            return false;
         }
         let is_other = self.words.iter().any(|word| {
             // `p_x` is a pressure somewhere, but `x_mm` is no diameter.

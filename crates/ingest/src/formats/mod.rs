@@ -1,12 +1,17 @@
-//! File formats. Each describes what a file holds, and knows nothing of signals or their units.
+//! File formats. Each describes what a file holds, and leaves the choice of signals and units to its caller.
 
 mod delimited;
 mod layout;
 mod preamble;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-use crate::Input;
+use dicrotic_schema::Signal;
+
+use crate::error::unreadable;
+use crate::{Input, limits};
 
 /// A channel as its file describes it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,13 +20,25 @@ pub(crate) struct Heading {
     pub(crate) name: String,
     /// A unit that is stated apart from the name.
     pub(crate) unit: Option<String>,
-    /// The rate that the file states for it, in Hz.
+    /// The rate that the file states for it, in Hz. Channels may differ in rate and length.
     pub(crate) rate: Option<f64>,
+    /// The time of its first sample in seconds, where there is no time column.
+    pub(crate) start: f64,
     /// Whether it holds clock times, which are handed over in seconds.
     pub(crate) is_clock: bool,
+    /// The signal that the format says it is. If any channel has one, only those are read by default.
+    pub(crate) default_for: Option<Signal>,
 }
 
-/// An open file. Errors give the place, cause and remedy; the caller adds the file's name.
+/// Cuff pressures in mmHg.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cuff {
+    pub(crate) sbp: Option<f64>,
+    pub(crate) dbp: Option<f64>,
+    pub(crate) map: Option<f64>,
+}
+
+/// One recording of an open file. Errors give the place, cause and remedy; the caller adds the file's name.
 pub(crate) trait Contents {
     fn headings(&self) -> &[Heading];
 
@@ -29,22 +46,111 @@ pub(crate) trait Contents {
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String>;
 
     /// Where a user finds this sample, such as `line 12`.
-    fn place(&self, sample: usize) -> String;
+    fn place(&self, sample: usize) -> String {
+        format!("sample {}", sample + 1)
+    }
+
+    /// The cuff pressures that the device took with it.
+    fn cuff(&self) -> Cuff {
+        Cuff::default()
+    }
+}
+
+/// An open file. Its parts are its recordings: sheets, blocks, rows or the elements of an array.
+pub(crate) trait Parts {
+    /// The format as users know it, such as `MATLAB v5`.
+    fn format(&self) -> &'static str;
+
+    /// A distinct name for each part, such as `Sheet1` or `3`. Of several, each is the recording `stem/name`.
+    fn names(&self) -> Vec<String> {
+        vec![String::new()]
+    }
+
+    fn part(&self, index: usize) -> Result<Box<dyn Contents + '_>, String>;
+
+    /// The hashes of the other files that it is made of, which count in its own.
+    fn sibling_hashes(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// Lets a file that is already decoded lend a part as `Box::new(&part)`.
+impl<T: Contents + ?Sized> Contents for &T {
+    fn headings(&self) -> &[Heading] {
+        (**self).headings()
+    }
+
+    fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
+        (**self).samples(channels)
+    }
+
+    fn place(&self, sample: usize) -> String {
+        (**self).place(sample)
+    }
+
+    fn cuff(&self) -> Cuff {
+        (**self).cuff()
+    }
+}
+
+/// A file of one recording, with the name of its format.
+pub(crate) struct Single<T>(pub(crate) &'static str, pub(crate) T);
+
+impl<T: Contents> Parts for Single<T> {
+    fn format(&self) -> &'static str {
+        self.0
+    }
+
+    fn part(&self, _: usize) -> Result<Box<dyn Contents + '_>, String> {
+        Ok(Box::new(&self.1))
+    }
 }
 
 /// The extensions that mark a file in a folder as a recording.
-pub(crate) const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "dat", "asc", "tab", "prn"];
+pub(crate) const EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "dat", "asc", "tab", "prn"];
+
+/// The extensions of files that often hold several recordings, and so are always opened to be listed.
+pub(crate) const CONTAINERS: &[&str] = &["xlsx", "xlsm", "parquet", "mat"];
+
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
+}
 
 pub(crate) fn is_recording(path: &Path) -> bool {
-    path.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
+    has_extension(path, EXTENSIONS)
+}
+
+/// The bytes of a file that is within the size limit.
+pub(crate) fn load(path: &Path) -> Result<Vec<u8>, String> {
+    let file = File::open(path).map_err(|error| unreadable(&error))?;
+    let size = limits::FILE_SIZE.check(file.metadata().map_or(0, |metadata| metadata.len()))?;
+    let mut bytes = Vec::with_capacity(size + 1);
+    // A pipe or device states no size.
+    file.take(limits::FILE_SIZE.most + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
+    limits::FILE_SIZE.check(bytes.len())?;
+    Ok(bytes)
 }
 
 /// Opens a file by what it holds, whatever its name, and lends it to `read`.
 pub(crate) fn open<T>(
+    path: &Path,
     bytes: &[u8],
     input: &Input,
-    read: impl FnOnce(&dyn Contents) -> Result<T, String>,
+    read: impl FnOnce(&dyn Parts) -> Result<T, String>,
 ) -> Result<T, String> {
+    if let Some(parts) = open_binary(path, bytes, input)? {
+        return read(&*parts);
+    }
     let text = crate::text::decode(bytes, input.encoding.as_deref())?;
-    read(&layout::Delimited::sniff(&text, input)?)
+    read(&Single("delimited text", layout::Delimited::sniff(&text, input)?))
+}
+
+/// The file, if it is in a format with a signature or an extension of its own.
+fn open_binary<'a>(
+    path: &'a Path,
+    bytes: &'a [u8],
+    input: &'a Input,
+) -> Result<Option<Box<dyn Parts + 'a>>, String> {
+    let _ = (path, bytes, input);
+    Ok(None)
 }
