@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod bad_input;
+mod beats;
 mod output_folder;
 mod pipeline_file;
 mod reference;

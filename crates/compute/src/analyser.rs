@@ -11,7 +11,7 @@ use crate::beat::Beat;
 use crate::beats;
 use crate::reservoir::Sweep;
 use crate::rows::{Rows, Tables};
-use crate::settings::Settings;
+use crate::settings::{Beats, Settings};
 use crate::variants::{self, Variant};
 use crate::waves::WaveAnalysis;
 
@@ -20,6 +20,7 @@ const TASK_SIZE: usize = 32;
 
 /// Checked settings, ready to analyse any cohort.
 pub struct Analyser {
+    beats: Beats,
     variants: Vec<Variant>,
     waves: Option<WaveAnalysis>,
 }
@@ -29,7 +30,9 @@ impl Analyser {
     pub fn new(settings: &Settings) -> Result<Analyser, BadSetting> {
         let variants = settings.reservoir.as_ref().map(variants::expand).transpose();
         let waves = settings.waves.as_ref().map(WaveAnalysis::new).transpose();
+        settings.beats.validate().map_err(|bad| bad.within("beats"))?;
         Ok(Analyser {
+            beats: settings.beats.clone(),
             variants: variants.map_err(|bad| bad.within("reservoir"))?.unwrap_or_default(),
             waves: waves.map_err(|bad| bad.within("waves"))?,
         })
@@ -77,10 +80,14 @@ impl Analyser {
 
     fn recording(&self, recording: Recording, rows: &mut Rows) {
         let mut row = describe(&recording);
-        match beats::of(recording) {
-            Ok(beat) => {
-                (row.status, row.flags) = ("ok", beat.flags);
-                self.beat(&beat, rows);
+        match beats::of(recording, &self.beats, &mut row) {
+            Ok(found) => {
+                row.status = "ok";
+                rows.beats.extend(found.rows);
+                for beat in found.analysed {
+                    row.flags |= beat.flags;
+                    self.beat(&beat, rows);
+                }
             }
             Err(message) => (row.status, row.message) = ("failed", Some(message)),
         }
@@ -88,7 +95,6 @@ impl Analyser {
     }
 
     fn beat(&self, beat: &Beat, rows: &mut Rows) {
-        rows.beats.push(beat.row());
         if let Some(waves) = &self.waves {
             waves.measured(beat, rows);
         }

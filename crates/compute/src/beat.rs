@@ -18,8 +18,8 @@ impl Signals {
         &mut self.0[signal as usize]
     }
 
-    pub(crate) fn map(&self, change: impl Fn(&[f64]) -> Vec<f64>) -> Signals {
-        Signals(self.0.each_ref().map(|samples| samples.as_deref().map(&change)))
+    pub(crate) fn map(&self, change: impl Fn(&[f64]) -> Option<Vec<f64>>) -> Signals {
+        Signals(self.0.each_ref().map(|samples| samples.as_deref().and_then(&change)))
     }
 }
 
@@ -38,6 +38,7 @@ pub(crate) struct Beat {
     pub(crate) decay_end: usize,
     /// The next foot.
     pub(crate) end: usize,
+    pub(crate) quality: Option<f64>,
     pub(crate) flags: Flags,
 }
 
@@ -57,9 +58,13 @@ impl Beat {
         self.notch.map_or_else(estimate, |(notch, _)| notch).min(self.end)
     }
 
-    /// Pressure from foot to foot.
+    /// A signal from the foot to the next foot, or to its own end.
+    pub(crate) fn cycle(&self, signal: Signal) -> Option<&[f64]> {
+        self.signals.get(signal)?.get(self.foot..)
+    }
+
     pub(crate) fn pressure(&self) -> Option<&[f64]> {
-        self.signals.get(Signal::Pressure)?.get(self.foot..=self.end)
+        self.cycle(Signal::Pressure)
     }
 
     pub(crate) fn row(&self) -> BeatRow {
@@ -74,6 +79,7 @@ impl Beat {
         row.dbp = self.pressure().map(min);
         row.map = self.pressure().map(|p| integral(p, self.dt) / self.period());
         row.accepted = true;
+        row.quality = self.quality;
         row.flags = self.flags;
         row
     }

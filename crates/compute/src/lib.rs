@@ -7,6 +7,7 @@
 mod analyser;
 mod beat;
 mod beats;
+mod duplicates;
 mod reservoir;
 mod rows;
 pub mod settings;
@@ -14,5 +15,6 @@ mod variants;
 mod waves;
 
 pub use analyser::Analyser;
+pub use duplicates::mark_duplicates;
 pub use rows::Tables;
 pub use variants::Variant;

@@ -4,6 +4,7 @@ use dicrotic_schema::OneOrMany;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use crate::beats::settings::Beats;
 pub use crate::variants::grid::Grid;
 
 /// What to compute. A section that is absent is not done.
@@ -16,53 +17,6 @@ pub struct Settings {
     pub reservoir: Option<Reservoir>,
     /// `[waves]`
     pub waves: Option<Waves>,
-}
-
-/// How recordings become beats.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Beats {
-    /// Which beats are analysed.
-    pub mode: Mode,
-    /// How signals are smoothed first.
-    pub smoothing: Smoothing,
-    /// How velocity is aligned with pressure.
-    pub align: Align,
-}
-
-/// Which beats are analysed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Mode {
-    /// Whatever suits the recording.
-    #[default]
-    Auto,
-    /// The file is one beat.
-    Single,
-}
-
-/// How signals are smoothed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Smoothing {
-    /// Whatever suits the mode: none for a single beat.
-    #[default]
-    Auto,
-    /// The samples are used as they are.
-    None,
-}
-
-/// How velocity is aligned with pressure.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Align {
-    /// The signals are taken to be simultaneous.
-    #[default]
-    None,
 }
 
 /// The reservoir fit.

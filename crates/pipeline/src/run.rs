@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use arrow_array::RecordBatch;
-use dicrotic_compute::{Analyser, Tables};
+use arrow_select::concat::concat_batches;
+use dicrotic_compute::{Analyser, Tables, mark_duplicates};
 use dicrotic_schema::Table;
 use dicrotic_schema::results::{self, RECORDINGS};
 use dicrotic_stats::Test;
@@ -66,29 +67,42 @@ fn analyse(
     folder: &Folder,
     outcome: &mut Outcome,
 ) -> Result<Vec<StagedTable>> {
+    let results = analyser.tables().into_iter().filter(|table| table.name() != RECORDINGS.name());
     let mut writers: Vec<(&'static Table, Option<TableWriter>)> =
-        analyser.tables().into_iter().map(|table| (table, None)).collect();
+        results.map(|table| (table, None)).collect();
+    let mut recordings = Vec::new();
     pipeline.report(Progress::Started(cohort.source().count()));
     for chunk in cohort.chunks((ROWS_AT_ONCE / (analyser.variants().len() + 1)).max(64)) {
-        let mut parts =
+        let parts =
             analyser.analyse(cohort.source(), chunk, &|done| pipeline.report(Progress::Advanced(done)));
-        for (table, rows) in parts.iter_mut().flatten().filter(|(table, _)| table.name() == RECORDINGS.name())
-        {
-            let joined = cohort.with_covariates(rows, outcome.recordings);
-            *rows = joined.map_err(|error| Error::writing(path(table).as_ref(), error))?;
-            outcome.count(rows);
-        }
+        recordings.extend(batches_of(&RECORDINGS, &parts));
         writers.par_iter_mut().try_for_each(|(table, writer)| {
             let batches = batches_of(table, &parts);
-            let Some(first) = batches.first() else { return Ok(()) };
-            let writer = match writer {
-                Some(writer) => writer,
-                None => writer.insert(folder.start_table(&path(table), table, first.schema())?),
-            };
-            writer.append(&batches)
+            match writer {
+                _ if batches.is_empty() => Ok(()),
+                Some(writer) => writer.append(&batches),
+                None => {
+                    writer.insert(folder.start_table(&path(table), table, table.schema())?).append(&batches)
+                }
+            }
         })?;
     }
-    writers.into_par_iter().filter_map(|(_, writer)| writer).map(TableWriter::finish).collect()
+    // Duplicates are known only when all recordings are.
+    let recordings = concat_batches(&RECORDINGS.schema(), &recordings)
+        .and_then(|rows| cohort.with_covariates(&mark_duplicates(&rows)?, 0))
+        .map_err(|error| Error::writing(path(&RECORDINGS).as_ref(), error))?;
+    outcome.count(&recordings);
+    let (first, others) = rayon::join(
+        || folder.write_table(&path(&RECORDINGS), &RECORDINGS, &recordings),
+        || {
+            writers
+                .into_par_iter()
+                .filter_map(|(_, writer)| writer)
+                .map(TableWriter::finish)
+                .collect::<Vec<_>>()
+        },
+    );
+    [first].into_iter().chain(others).collect()
 }
 
 fn batches_of(table: &Table, parts: &[Tables]) -> Vec<RecordBatch> {

@@ -1,5 +1,6 @@
 //! Where a beat lies in a recording.
 
+use crate::cycles::Cycle;
 use crate::landmarks::{Upstrokes, trough_before};
 use crate::samples::{amplitude, argmin, count, max};
 
@@ -11,6 +12,9 @@ const CLOSING_UPSTROKE: f64 = 0.15;
 
 /// How long such a rise may have lasted, in seconds.
 const CLOSING_REACH: f64 = 0.1;
+
+/// What happens within this time of a file's end happens at that end, in seconds.
+const EDGE: f64 = 0.01;
 
 /// Why a signal is not a single beat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,6 +50,22 @@ impl Bounds {
         (foot < last).then_some(Bounds { start: foot, foot, decay_end: last, end: last, seam: (last, 0) })
     }
 
+    /// One cycle of the continuous signal `p`.
+    pub fn of_cycle(p: &[f64], dt: f64, cycle: &Cycle) -> Option<Bounds> {
+        let Cycle { foot, end, .. } = *cycle;
+        p.get(end)?;
+        let after_gap =
+            p[..foot].iter().rev().take(count(CLOSING_REACH, dt)).take_while(|p| p.is_finite()).count();
+        let start = trough_before(p, dt, foot).max(foot - after_gap);
+        Some(Bounds::within([start, foot, trough_before(p, dt, end).max(foot + 1), end]))
+    }
+
+    /// The start of the upturn, the foot, the end of the decay and the next foot, all among the samples.
+    pub(crate) fn within(marks: [usize; 4]) -> Bounds {
+        let [start, foot, decay_end, end] = marks.map(|i| i as isize);
+        Bounds { start, foot, decay_end, end, seam: (end, foot) }
+    }
+
     /// Finds the only beat of a pressure or diameter signal, which may start before its foot and may
     /// end on the next upstroke.
     pub fn of_single_beat(p: &[f64], dt: f64) -> Result<Bounds, NotOneBeat> {
@@ -78,7 +98,7 @@ impl Bounds {
             None => {
                 let upturn = last - trough_before(&p, dt, last);
                 let meets_start = 3.0 * (p[last] - p[0]).abs() < (p[last] - p[start]).abs();
-                let is_one_cycle = borrowed > 0 || start == 0 || (meets_start && upturn == 0);
+                let is_one_cycle = borrowed > 0 || (start as f64 * dt) < EDGE || (meets_start && upturn == 0);
                 let join = if is_one_cycle { borrowed } else { start + upturn };
                 ((last + foot).saturating_sub(join), join)
             }
@@ -134,9 +154,11 @@ fn upturn_into_start(p: &[f64], dt: f64, pulse: f64) -> usize {
     let last = p.len() - 1;
     let recent = last.saturating_sub(count(CLOSING_REACH, dt)).max(last / 2);
     let low = recent + argmin(&p[recent..]).unwrap_or(0);
-    let (opening_step, closing_step) = (p[1] - p[0], p[last] - p[last - 1]);
-    let joins_up = (p[0] - p[last]).abs() < 1.5 * opening_step.max(closing_step);
-    if joins_up && opening_step > 0.0 && p[last] - p[low] > 0.02 * pulse { last - low } else { 0 }
+    let span = count(EDGE, dt).clamp(1, last / 2);
+    let (opening, closing) = (p[span] - p[0], p[last] - p[last - span]);
+    // The last sample may repeat the first or come a step before it, and either may be noisy.
+    let joins_up = (p[0] - p[last]).abs() < 1.5 * opening.max(closing) / span as f64 + 0.03 * pulse;
+    if joins_up && opening > 0.0 && p[last] - p[low] > 0.02 * pulse { last - low } else { 0 }
 }
 
 #[cfg(test)]
@@ -173,6 +195,15 @@ mod tests {
     fn a_cycle_that_starts_in_diastole_keeps_its_period_and_fits_only_what_was_recorded() {
         let (bounds, _) = beat_in(-0.1, 0.8);
         assert_eq!((bounds.foot(), bounds.steps(), bounds.decay_end()), (24, 180, 156));
+    }
+
+    #[test]
+    fn noise_does_not_change_the_period_of_one_cycle() {
+        for (seed, from) in (0..60).zip([0.0, 0.02, 0.04].repeat(20)) {
+            let clean = Shape::default().between(from, from + 0.9, 0.001);
+            let p: Vec<f64> = clean.iter().enumerate().map(|(i, p)| p + 0.4 * noise(i, seed)).collect();
+            assert!(Bounds::of_single_beat(&p, 0.001).unwrap().steps().abs_diff(900) < 15, "{seed}");
+        }
     }
 
     #[test]

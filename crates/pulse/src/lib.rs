@@ -20,7 +20,11 @@
 //! assert_eq!(pr[0], p[0]);
 //! ```
 
+pub mod alignment;
 pub mod beat;
+pub mod calibration;
+pub mod cycles;
+pub mod ensemble;
 pub mod intensity;
 pub mod landmarks;
 mod lanes;

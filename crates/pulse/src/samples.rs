@@ -37,6 +37,45 @@ pub fn integral(x: &[f64], dt: f64) -> f64 {
     }
 }
 
+/// The middle value, or the mean of the middle two; NaN if there is none.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let n = values.len();
+    if n == 0 {
+        return f64::NAN;
+    }
+    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, f64::total_cmp);
+    if n % 2 == 1 { upper } else { (max(below) + upper) / 2.0 }
+}
+
+/// Pearson's correlation of two signals of equal length.
+pub(crate) fn correlation(x: &[f64], y: &[f64]) -> f64 {
+    let (mx, my) = (mean(x), mean(y));
+    let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
+    for (x, y) in x.iter().zip(y).map(|(x, y)| (x - mx, y - my)) {
+        (xx, xy, yy) = (xx + x * x, xy + x * y, yy + y * y);
+    }
+    xy / (xx * yy).sqrt()
+}
+
+/// How far from the extreme at `i` the parabola through its neighbours turns, in samples.
+pub(crate) fn vertex(x: &[f64], i: usize) -> f64 {
+    let Some(&[before, at, after]) = x.get(i.wrapping_sub(1)..i + 2) else { return 0.0 };
+    let offset = 0.5 * (after - before) / (2.0 * at - before - after);
+    if offset.abs() <= 0.5 { offset } else { 0.0 }
+}
+
+/// The value at a fractional index, on the cubic through the four nearest samples. Beyond its ends the
+/// signal is level.
+pub fn cubic_at(x: &[f64], index: f64) -> f64 {
+    let Some(last) = x.len().checked_sub(1) else { return f64::NAN };
+    let index = index.clamp(0.0, last as f64);
+    let first = (index as usize).saturating_sub(1).min(last.saturating_sub(3));
+    let Some(&[a, b, c, d]) = x.get(first..first + 4) else { return at(x, index) };
+    let t = index - first as f64;
+    a + t * (b - a + (t - 1.0) / 2.0 * (c - 2.0 * b + a + (t - 2.0) / 3.0 * (d - 3.0 * (c - b) - a)))
+}
+
 pub(crate) fn sum(x: &[f64]) -> f64 {
     total(fold(x, 0.0, |sum, x| sum + x))
 }
@@ -74,6 +113,8 @@ mod tests {
         let x: Vec<f64> = (0..=20).map(f64::from).collect();
         assert_eq!((min(&x), max(&x), mean(&x), integral(&x, 0.5)), (0.0, 20.0, 10.0, 100.0));
         assert_eq!(mean_square(&x), 20.0 * 41.0 / 6.0);
+        assert_eq!((median(x.clone()), median([4.0, 1.0, 2.0, 9.0])), (10.0, 3.0));
+        assert_eq!(cubic_at(&[0.0, 1.0, 8.0, 27.0, 64.0], 3.5), 42.875);
         assert_eq!((at(&x, 2.25), at(&x, 20.0)), (2.25, 20.0));
     }
 }

@@ -107,6 +107,18 @@ pub(crate) fn blurred(x: &[f64], half_width: usize) -> Vec<f64> {
     (0..x.len()).map(average).collect()
 }
 
+/// A plain moving average, narrowed at the ends, in a time that does not depend on its width.
+pub(crate) fn moving_average(x: &[f64], half_width: usize) -> Vec<f64> {
+    let (mut sum, mut from, mut to) = (0.0, 0, 0);
+    let average = |i: usize| {
+        let half = half_width.min(i).min(x.len() - 1 - i);
+        sum += x[to..=i + half].iter().sum::<f64>() - x[from..i - half].iter().sum::<f64>();
+        (from, to) = (i - half, i + half + 1);
+        sum / (2 * half + 1) as f64
+    };
+    (0..x.len()).map(average).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -114,7 +114,9 @@ impl Recording {
         let cell = |name| batch.column_by_name(name).filter(|column| column.is_valid(row));
         let text = |name| Some(cell(name)?.as_string_opt::<i32>()?.value(row));
         let number = |name| Some(cell(name)?.as_primitive_opt::<Float64Type>()?.value(row));
-        let truth = |name| cell(name).and_then(|column| column.as_boolean_opt()).is_some_and(|column| column.value(row));
+        let truth = |name| {
+            cell(name).and_then(|column| column.as_boolean_opt()).is_some_and(|column| column.value(row))
+        };
         let label = |name| Label::from(text(name).unwrap_or_default());
         let mut recording = Recording {
             recording: label("recording"),

@@ -40,6 +40,20 @@ flags! {
     SignalUnusable = "signal_unusable",
     /// A signal ends before the beat does; results use the part that was recorded.
     SignalShort = "signal_short",
+    /// A signal's size is impossible in its stated unit, so it was left out.
+    ImplausibleUnit = "implausible_unit",
+    /// A signal's beats do not keep time with the pressure's, as in recordings taken in turn: set `align`.
+    Unsynchronised = "unsynchronised",
+    /// A signal was recorded at another time, so its own average beat was fitted to this beat's timing.
+    Sequential = "sequential",
+    /// Velocity or flow has no upstroke to align, and was left out.
+    NotAligned = "not_aligned",
+    /// Under half of the beats that were found, or under three, were accepted.
+    FewBeats = "few_beats",
+    /// Pressure was not measured, but derived from diameter or area and cuff values.
+    PressureFromDiameter = "pressure_from_diameter",
+    /// Another recording has the same samples. Only the `recordings` table has this flag.
+    Duplicate = "duplicate",
     /// Diastolic pressure is under 35 mmHg or systolic pressure under 70 mmHg.
     LowPressure = "low_pressure",
     /// Systolic pressure is over 250 mmHg.

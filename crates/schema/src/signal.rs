@@ -19,8 +19,14 @@ pub enum Signal {
 
 impl Signal {
     /// Every signal, in column order.
-    pub const ALL: &[Signal] =
-        &[Signal::Pressure, Signal::Velocity, Signal::Flow, Signal::Diameter, Signal::Area, Signal::PeripheralPressure];
+    pub const ALL: &[Signal] = &[
+        Signal::Pressure,
+        Signal::Velocity,
+        Signal::Flow,
+        Signal::Diameter,
+        Signal::Area,
+        Signal::PeripheralPressure,
+    ];
 
     /// Its name as a column and as a key of `[input.channels]`.
     pub fn name(self) -> &'static str {

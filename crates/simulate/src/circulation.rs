@@ -55,7 +55,7 @@ impl Circulation {
     }
 
     /// `count` samples from the foot. Diameter follows the tube law d ln D = dP/(2ρc²).
-    pub(crate) fn carotid(&self, rate: f64, count: usize) -> Signals {
+    pub(crate) fn carotid(&self, rate: f64, count: usize, velocity_delay: f64) -> Signals {
         let tree = anatomy::tree(&self.subject);
         let [site] = solve(&tree, &Inflow::of(&self.subject).wave(self.output), [CAROTID]);
         let (artery, mean) = (&tree[CAROTID], site.pressure.mean());
@@ -63,7 +63,11 @@ impl Circulation {
         let diameter = |p: &f64| 2000.0 * artery.radius * ((p - mean) / (2.0 * RHO * self.c.powi(2))).exp();
         Signals {
             diameter: pressure.iter().map(diameter).collect(),
-            velocity: site.flow.scaled(1.0 / artery.area()).sample(self.foot, 1.0 / rate, count),
+            velocity: site.flow.scaled(1.0 / artery.area()).sample(
+                self.foot - velocity_delay,
+                1.0 / rate,
+                count,
+            ),
             pressure: pressure.iter().map(|p| (self.root_pressure + p) / MMHG).collect(),
         }
     }

@@ -49,9 +49,13 @@ impl VirtualCohort {
     }
 
     fn recording(&self, row: usize) -> Recording {
-        let Simulation { seed, visits, noise, sample_rate_hz: rate, .. } = self.simulation;
+        let Simulation { seed, visits, noise, sample_rate_hz: rate, velocity_delay_ms, .. } = self.simulation;
         let (model, index, visit) = (&self.models[row], row / visits, row % visits);
-        let signals = model.carotid(rate, (model.subject.period * rate).round() as usize + 1);
+        let signals = model.carotid(
+            rate,
+            (model.subject.period * rate).round() as usize + 1,
+            velocity_delay_ms / 1000.0,
+        );
         let mut stream = Stream::new(seed, index, visit, Purpose::Noise);
         let mut measured = |mut samples: Vec<f64>, sd: f64| {
             if noise > 0.0 {

@@ -29,11 +29,21 @@ pub struct Simulation {
     /// Samples a second.
     #[schemars(range(min = 50, max = 10_000))]
     pub sample_rate_hz: f64,
+    /// How late velocity is recorded, in milliseconds; negative if it is early.
+    #[schemars(range(min = -200, max = 200))]
+    pub velocity_delay_ms: f64,
 }
 
 impl Default for Simulation {
     fn default() -> Simulation {
-        Simulation { subjects: 1037, seed: 1, visits: 1, noise: 0.0, sample_rate_hz: 200.0 }
+        Simulation {
+            subjects: 1037,
+            seed: 1,
+            visits: 1,
+            noise: 0.0,
+            sample_rate_hz: 200.0,
+            velocity_delay_ms: 0.0,
+        }
     }
 }
 
@@ -44,6 +54,7 @@ impl Simulation {
         within("visits", self.visits, 1..=100)?;
         within("noise", self.noise, 0.0..=20.0)?;
         within("sample_rate_hz", self.sample_rate_hz, 50.0..=10_000.0)?;
+        within("velocity_delay_ms", self.velocity_delay_ms, -200.0..=200.0)?;
         let recordings = self.subjects * self.visits;
         if recordings > MOST_RECORDINGS {
             let message = format!(

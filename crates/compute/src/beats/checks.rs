@@ -10,13 +10,22 @@ use crate::beat::Beat;
 /// From a mouse's heart to a long pause, with a margin for a sample either way, in seconds.
 const POSSIBLE_PERIOD: RangeInclusive<f64> = 0.08..=3.05;
 
-/// The highest pressure of a beat that is really in mmHg.
-const POSSIBLE_SBP: RangeInclusive<f64> = 3.0..=500.0;
-
 /// Fewer steps than this cannot show a pulse's shape.
 const MIN_STEPS: usize = 10;
 
-pub(super) fn plausible(mut beat: Beat) -> Result<Beat, String> {
+/// The size that a signal's largest value can have in its unit, from a mouse's carotid to an aorta.
+fn possible_size(signal: Signal) -> RangeInclusive<f64> {
+    match signal {
+        Signal::Pressure | Signal::PeripheralPressure => 3.0..=500.0,
+        Signal::Velocity => 0.02..=8.0,
+        Signal::Flow => 0.002..=3000.0,
+        Signal::Diameter => 0.1..=80.0,
+        Signal::Area => 0.01..=5000.0,
+    }
+}
+
+/// `guide` is the signal in which the beat was found.
+pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
     let period = beat.period();
     if !POSSIBLE_PERIOD.contains(&period) {
         return Err(format!(
@@ -33,11 +42,6 @@ pub(super) fn plausible(mut beat: Beat) -> Result<Beat, String> {
     flags.set(Flag::NoNotch, beat.notch.is_none());
     if let Some(p) = beat.pressure() {
         let (sbp, dbp) = (max(p), min(p));
-        if !POSSIBLE_SBP.contains(&sbp) {
-            return Err(format!(
-                "its pressure runs from {dbp:.4} to {sbp:.4} mmHg, which is implausible; check the unit"
-            ));
-        }
         flags.set(Flag::LowPressure, dbp < 35.0 || sbp < 70.0);
         flags.set(Flag::HighPressure, sbp > 250.0);
         flags.set(Flag::LowPulsePressure, sbp - dbp < 10.0);
@@ -48,8 +52,21 @@ pub(super) fn plausible(mut beat: Beat) -> Result<Beat, String> {
         let slot = beat.signals.slot(signal);
         let Some(samples) = slot else { continue };
         samples.truncate(samples.iter().position(|x| !x.is_finite()).unwrap_or(samples.len()));
-        if samples.len() <= systole_end || amplitude(samples) == 0.0 {
+        let needed = if matches!(signal, Signal::Velocity | Signal::Flow) { systole_end } else { beat.end };
+        if samples.len() <= needed || amplitude(samples) == 0.0 {
             flags |= Flag::SignalUnusable;
+            *slot = None;
+            continue;
+        }
+        let (low, high) = (min(samples), max(samples));
+        if !possible_size(signal).contains(&high.max(-low)) {
+            if signal == guide {
+                let (name, unit) = (signal.name(), signal.unit());
+                return Err(format!(
+                    "its {name} runs from {low:.4} to {high:.4} {unit}, which is implausible; check the unit"
+                ));
+            }
+            flags |= Flag::ImplausibleUnit;
             *slot = None;
             continue;
         }
@@ -60,5 +77,5 @@ pub(super) fn plausible(mut beat: Beat) -> Result<Beat, String> {
         }
     }
     beat.flags = flags;
-    Ok(beat)
+    Ok(())
 }

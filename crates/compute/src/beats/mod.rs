@@ -1,20 +1,105 @@
-//! From a recording to its beats.
+//! From a recording to its beats: cleaned, found, aligned, calibrated and checked, in that order.
 
+mod align;
+mod calibrate;
 mod checks;
+mod continuous;
+pub(crate) mod settings;
 mod single;
 mod trace;
 
+use dicrotic_schema::Flag;
 use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::results::{BeatRow, RecordingRow};
 
+use self::settings::{Beats, Mode};
 use self::trace::Trace;
 use crate::beat::Beat;
+use crate::duplicates::samples_hash;
 
-/// The beat of a recording, or why it has none: file, cause and remedy.
-pub(crate) fn of(mut recording: Recording) -> Result<Beat, String> {
-    if let Some(message) = recording.message.take() {
-        return Err(message);
+/// The beats of a recording.
+pub(crate) struct Found {
+    /// A row for every beat, analysed or not.
+    pub(crate) rows: Vec<BeatRow>,
+    pub(crate) analysed: Vec<Beat>,
+}
+
+/// Beats before calibration and checks.
+struct Cut {
+    mode: Mode,
+    /// The single or averaged beat, if there is one.
+    whole: Option<Beat>,
+    /// The beats of a continuous signal, each with the reason if it is rejected.
+    each: Vec<(Beat, Option<&'static str>)>,
+    /// How late velocity or flow was, in seconds.
+    lag: Option<f64>,
+}
+
+/// Finds the beats and says how in `row`, or says why there are none: file, cause and remedy.
+pub(crate) fn of(
+    mut recording: Recording,
+    settings: &Beats,
+    row: &mut RecordingRow,
+) -> Result<Found, String> {
+    match recording.message.take() {
+        Some(message) => Err(message),
+        None => find(recording, settings, row).map_err(|cause| format!("{}: {cause}", row.file)),
     }
-    let file = recording.file.clone();
-    let beat = Trace::new(recording).and_then(single::beat).and_then(checks::plausible);
-    beat.map_err(|cause| format!("{file}: {cause}"))
+}
+
+fn find(recording: Recording, settings: &Beats, row: &mut RecordingRow) -> Result<Found, String> {
+    let mut trace = Trace::new(recording, settings)?;
+    row.samples_hash = Some(samples_hash(trace.guide()));
+    let mut cut = match single::bounds(&trace, settings.mode)? {
+        Some(bounds) => single::cut(&mut trace, bounds, settings)?,
+        None => continuous::cut(&mut trace, settings)?,
+    };
+    row.calibration = calibrate::to_cuff(&mut cut, &trace, settings)?;
+    row.velocity_lag = cut.lag;
+    row.beat_mode = Some(match cut.mode {
+        Mode::Ensemble => "ensemble",
+        Mode::Each => "each",
+        Mode::Single | Mode::Auto => "single",
+    });
+
+    let mut first_fault = None;
+    for (beat, reason) in cut.each.iter_mut().filter(|(_, reason)| reason.is_none() && cut.whole.is_none()) {
+        if let Err(cause) = checks::plausible(beat, trace.guide) {
+            *reason = Some("implausible");
+            first_fault.get_or_insert(cause);
+        }
+    }
+    let accepted = cut.each.iter().filter(|(_, reason)| reason.is_none()).count();
+    match (&mut cut.whole, first_fault) {
+        (Some(whole), _) => checks::plausible(whole, trace.guide)?,
+        (None, Some(cause)) if accepted == 0 => return Err(cause),
+        _ => {}
+    }
+    (row.beats_found, row.beats_accepted) =
+        (Some(cut.each.len().max(1) as i32), Some(accepted.max(1) as i32));
+    let are_few = cut.mode != Mode::Single && (accepted < 3 || 2 * accepted < cut.each.len());
+    cut.beats().for_each(|beat| beat.flags.set(Flag::FewBeats, are_few));
+    Ok(cut.into_found())
+}
+
+impl Cut {
+    fn beats(&mut self) -> impl Iterator<Item = &mut Beat> {
+        self.whole.iter_mut().chain(self.each.iter_mut().map(|(beat, _)| beat))
+    }
+
+    fn analysed(&self) -> impl Iterator<Item = &Beat> {
+        let accepted = self.each.iter().filter(|(_, reason)| reason.is_none() && self.whole.is_none());
+        self.whole.iter().chain(accepted.map(|(beat, _)| beat))
+    }
+
+    fn into_found(self) -> Found {
+        let judged = self.each.iter().map(|(beat, reason)| {
+            let mut row = beat.row();
+            (row.accepted, row.reason) = (reason.is_none(), *reason);
+            row
+        });
+        let rows = self.whole.iter().map(Beat::row).chain(judged).collect();
+        let accepted = self.each.into_iter().filter(|(_, reason)| reason.is_none()).map(|(beat, _)| beat);
+        Found { rows, analysed: self.whole.map_or_else(|| accepted.collect(), |whole| vec![whole]) }
+    }
 }

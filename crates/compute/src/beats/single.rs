@@ -1,53 +1,59 @@
 //! The beat of a recording that holds only one.
 
+use dicrotic_pulse::alignment::Periodic;
 use dicrotic_pulse::beat::{Bounds, NotOneBeat};
-use dicrotic_pulse::landmarks::{self, NotchKind};
-use dicrotic_schema::results::BeatKey;
-use dicrotic_schema::{Flag, Signal};
+use dicrotic_schema::Flag;
 
+use super::Cut;
+use super::align::{self, Guide};
+use super::settings::{Align, Beats, Mode};
 use super::trace::Trace;
-use crate::beat::Beat;
 
-pub(super) fn beat(trace: Trace) -> Result<Beat, String> {
-    let (guide, name, dt) = (trace.guide(), trace.guide.name(), trace.dt);
-    let foot = trace.about.foot_s.map(|time| sample(&trace, "foot_s", time)).transpose()?;
+/// The longest beat, with the diastole before it and the upstroke after it, in seconds.
+const LONGEST_FILE: f64 = 4.5;
+
+/// Lengths that differ by more than this share belong to beats that were taken in turn.
+const SAME_LENGTH: f64 = 0.02;
+
+/// Where the beat lies; `None` if the recording is continuous, and the mode allows that.
+pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String> {
+    let (guide, name) = (trace.guide(), trace.guide.name());
+    let must_be_single =
+        mode == Mode::Single || trace.about.foot_s.is_some() || trace.about.notch_s.is_some();
+    let seconds = guide.len() as f64 * trace.dt;
+    if !must_be_single && seconds > LONGEST_FILE {
+        return Ok(None);
+    }
+    let foot = trace.about.foot_s.map(|time| sample(trace, "foot_s", time)).transpose()?;
     let from = foot.unwrap_or(0);
     if let Some(gap) = guide[from..].iter().position(|x| !x.is_finite()) {
         let time = trace.time(from + gap);
-        return Err(format!(
-            "its {name} has a gap at {time:.3} s that is too long to bridge; export the beat again"
-        ));
+        let cause =
+            format!("its {name} has a gap at {time:.3} s that is too long to bridge; export the beat again");
+        return if must_be_single || seconds < 2.0 { Err(cause) } else { Ok(None) };
     }
-    let bounds = match foot {
-        Some(foot) => {
-            Bounds::from_foot(foot, guide.len()).ok_or("foot_s is its last sample; correct the manifest")?
-        }
-        None => Bounds::of_single_beat(guide, dt).map_err(|why| match why {
-            NotOneBeat::Several(_) => {
-                format!("its {name} is not a single beat, as {why}; export one beat to a file")
-            }
-            _ => format!("its {name} is not a beat, as {why}; check the channel"),
-        })?,
-    };
+    if let Some(foot) = foot {
+        return Bounds::from_foot(foot, guide.len())
+            .map(Some)
+            .ok_or("foot_s is its last sample; correct the manifest".into());
+    }
+    match Bounds::of_single_beat(guide, trace.dt) {
+        Ok(bounds) => Ok(Some(bounds)),
+        Err(NotOneBeat::Several(_)) if !must_be_single => Ok(None),
+        Err(why @ NotOneBeat::Several(_)) => Err(format!(
+            "its {name} is not a single beat, as {why}; set beats.mode to ensemble or each, and give no landmarks"
+        )),
+        Err(why) => Err(format!("its {name} is not a beat, as {why}; check the channel")),
+    }
+}
 
-    let mut key = BeatKey::default();
-    (key.recording, key.subject) = (trace.about.recording.clone(), trace.about.subject.clone());
-    let lead = bounds.lead();
-    let mut beat = Beat {
-        key,
-        signals: trace.signals.map(|samples| bounds.cut(samples)),
-        dt,
-        start_time: trace.start_time + bounds.foot() as f64 * dt,
-        foot: lead,
-        notch: None,
-        decay_end: lead + bounds.decay_end(),
-        end: lead + bounds.steps(),
-        flags: trace.flags,
-    };
+pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result<Cut, String> {
+    trace.smooth(settings.filter(Mode::Single));
+    let mut beat = trace.beat(0, &trace.signals, &bounds, trace.start_time);
     beat.flags.set(Flag::FootAtEdge, beat.start_time < trace.start_time - 0.01);
-    beat.notch = match trace.about.notch_s {
+    match trace.about.notch_s {
         Some(time) => {
-            let steps = sample(&trace, "notch_s", time)? as isize - bounds.foot();
+            let steps = sample(trace, "notch_s", time)? as isize - bounds.foot();
             let steps = usize::try_from(steps).ok().filter(|steps| (1..bounds.decay_end()).contains(steps));
             let (foot, end) = (beat.start_time, beat.start_time + beat.time(beat.decay_end));
             let outside = || {
@@ -55,17 +61,30 @@ pub(super) fn beat(trace: Trace) -> Result<Beat, String> {
                     "notch_s, {time} s, is not between the foot at {foot:.3} s and the end of diastole at {end:.3} s; correct the manifest"
                 )
             };
-            Some((lead + steps.ok_or_else(outside)?, "given"))
+            beat.notch = Some((beat.foot + steps.ok_or_else(outside)?, "given"));
         }
-        None => find_notch(&beat, trace.guide),
-    };
-    Ok(beat)
-}
+        None => beat = trace.with_notch(beat),
+    }
 
-fn find_notch(beat: &Beat, guide: Signal) -> Option<(usize, &'static str)> {
-    let notch = landmarks::notch(beat.signals.get(guide)?.get(beat.foot..=beat.end)?, beat.dt)?;
-    let kind = if notch.kind == NotchKind::Minimum { "minimum" } else { "bend" };
-    Some((beat.foot + notch.index, kind)).filter(|(index, _)| *index < beat.decay_end)
+    let mut lag = None;
+    for (signal, how) in align::followers(settings.align) {
+        let Some(samples) = trace.signals.get(signal) else { continue };
+        let is_sequential = (samples.len() as f64 / trace.guide().len() as f64 - 1.0).abs() > SAME_LENGTH;
+        let Some(how) = how.or((is_sequential && signal == align::PERIPHERAL).then_some(Align::Foot)) else {
+            continue;
+        };
+        let own_steps =
+            || Bounds::of_single_beat(samples, trace.dt).map_or(samples.len() - 1, |own| own.steps());
+        let steps = if is_sequential { own_steps() } else { bounds.steps() };
+        let follower = Periodic::new(samples.to_vec(), trace.dt, steps, bounds.foot() as f64);
+        let aligned = Guide::new(trace.guide(), &bounds, &beat)
+            .zip(follower)
+            .map(|(guide, follower)| guide.align(follower, how));
+        beat.flags.set(Flag::Sequential, is_sequential);
+        align::replace(&mut beat, signal, aligned.as_ref());
+        lag = lag.or(aligned.and_then(|aligned| aligned.lag_of(signal)));
+    }
+    Ok(Cut { mode: Mode::Single, whole: Some(beat), each: Vec::new(), lag })
 }
 
 /// The sample nearest to a time that the manifest gives.

@@ -1,10 +1,20 @@
 //! A recording made fit for finding beats: dead signals dropped and brief gaps closed.
 
+use std::ops::{Range, RangeInclusive};
+
+use dicrotic_pulse::beat::Bounds;
+use dicrotic_pulse::landmarks::{self, Notch, NotchKind};
 use dicrotic_pulse::samples::{max, min};
+use dicrotic_pulse::smoothing::SavitzkyGolay;
 use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::results::BeatKey;
 use dicrotic_schema::{Flag, Flags, Signal};
 
-use crate::beat::Signals;
+use super::settings::{Beats, Filter};
+use crate::beat::{Beat, Signals};
+
+/// In Hz.
+const POSSIBLE_RATE: RangeInclusive<f64> = 10.0..=100_000.0;
 
 /// The longest gap that is bridged by a straight line, in seconds; a single sample always is.
 const BRIEF_GAP: f64 = 0.02;
@@ -24,37 +34,81 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub(super) fn new(mut about: Recording) -> Result<Trace, String> {
+    pub(super) fn new(mut about: Recording, settings: &Beats) -> Result<Trace, String> {
         let rate = about.sample_rate.filter(|rate| *rate > 0.0 && rate.is_finite());
-        let dt = 1.0 / rate.ok_or("it has no sampling rate; set input.sample_rate_hz")?;
+        let rate = rate.ok_or("it has no sampling rate; set input.sample_rate_hz")?;
+        if !POSSIBLE_RATE.contains(&rate) {
+            return Err(format!(
+                "it is sampled at {rate:.4} Hz, and a pulse needs 10 Hz to 100 kHz; check the time unit and the rate"
+            ));
+        }
+        let dt = 1.0 / rate;
         let guide = GUIDES.into_iter().find(|&signal| about.signal(signal).is_some()).ok_or(
             "it has no pressure, diameter or area in which to find a beat; name one under [input.channels]",
         )?;
-        let name = guide.name();
-        let samples = about.signal(guide).unwrap_or_default();
-        let first = samples.iter().position(|x| x.is_finite());
-        let first = first.ok_or_else(|| format!("its {name} has no samples; export the recording again"))?;
-        if is_flat(samples) {
-            let (level, unit) = (samples[first], guide.unit());
-            return Err(format!(
-                "its {name} is flat at {level} {unit}; check the channel and the transducer"
-            ));
-        }
+        let part = part(&about, guide, dt, settings)?;
 
         let (mut signals, mut flags) = (Signals::default(), about.flags);
         for &signal in Signal::ALL {
             let Some(mut samples) = about.signal_mut(signal).take() else { continue };
-            samples.drain(..first.min(samples.len()));
+            samples.truncate(part.end);
+            samples.drain(..part.start.min(samples.len()));
             samples.truncate(samples.iter().rposition(|x| x.is_finite()).map_or(0, |last| last + 1));
-            if signal != guide && is_flat(&samples) {
-                flags |= Flag::SignalUnusable;
-                continue;
+            match (is_flat(&samples), signal == guide) {
+                (true, true) => {
+                    let (name, level, unit) = (signal.name(), samples[0], signal.unit());
+                    return Err(format!(
+                        "its {name} is flat at {level} {unit}; check the channel and the transducer"
+                    ));
+                }
+                (true, false) => flags |= Flag::SignalUnusable,
+                (false, _) => {
+                    flags.set(Flag::GapFilled, bridge(&mut samples, ((BRIEF_GAP / dt) as usize).max(1)));
+                    *signals.slot(signal) = Some(samples);
+                }
             }
-            flags.set(Flag::GapFilled, bridge(&mut samples, ((BRIEF_GAP / dt) as usize).max(1)));
-            *signals.slot(signal) = Some(samples);
         }
-        let start_time = about.start_time.unwrap_or(0.0) + first as f64 * dt;
+        let start_time = about.start_time.unwrap_or(0.0) + part.start as f64 * dt;
         Ok(Trace { about, signals, guide, dt, start_time, flags })
+    }
+
+    pub(super) fn smooth(&mut self, filter: Option<Filter>) {
+        let Some(Filter { order, half_width_ms }) = filter else { return };
+        let filter = SavitzkyGolay::new(order, (half_width_ms / 1000.0 / self.dt + 1e-6).round() as usize);
+        for &signal in Signal::ALL {
+            for run in self.signals.slot(signal).iter_mut().flat_map(|x| x.split_mut(|x| !x.is_finite())) {
+                run.copy_from_slice(&filter.smooth(run));
+            }
+        }
+    }
+
+    /// A beat with no notch yet, cut from `signals`, which begin at `start_time`.
+    pub(super) fn beat(&self, number: usize, signals: &Signals, bounds: &Bounds, start_time: f64) -> Beat {
+        let mut key = BeatKey::default();
+        (key.recording, key.subject, key.beat) =
+            (self.about.recording.clone(), self.about.subject.clone(), number as i32);
+        let lead = bounds.lead();
+        Beat {
+            key,
+            signals: signals.map(|samples| Some(bounds.cut(samples))),
+            dt: self.dt,
+            start_time: start_time + bounds.foot() as f64 * self.dt,
+            foot: lead,
+            notch: None,
+            decay_end: lead + bounds.decay_end(),
+            end: lead + bounds.steps(),
+            quality: None,
+            flags: self.flags,
+        }
+    }
+
+    pub(super) fn with_notch(&self, mut beat: Beat) -> Beat {
+        let notch = beat.cycle(self.guide).and_then(|guide| landmarks::notch(guide, beat.dt));
+        let kind = |notch: Notch| if notch.kind == NotchKind::Minimum { "minimum" } else { "bend" };
+        beat.notch = notch
+            .map(|notch| (beat.foot + notch.index, kind(notch)))
+            .filter(|(index, _)| *index < beat.decay_end);
+        beat
     }
 
     pub(super) fn guide(&self) -> &[f64] {
@@ -64,6 +118,30 @@ impl Trace {
     /// The time of a sample, in the file's own time.
     pub(super) fn time(&self, index: usize) -> f64 {
         self.start_time + index as f64 * self.dt
+    }
+}
+
+/// The samples to analyse: those in the time range, from the guide's first on.
+fn part(recording: &Recording, guide: Signal, dt: f64, settings: &Beats) -> Result<Range<usize>, String> {
+    let (samples, origin) =
+        (recording.signal(guide).unwrap_or_default(), recording.start_time.unwrap_or(0.0));
+    let (from, to) = (recording.start_s.or(settings.start_s), recording.end_s.or(settings.end_s));
+    let index = |time: f64| ((time - origin) / dt).round();
+    let (start, end) = (
+        from.map_or(0, |time| index(time) as usize),
+        to.map_or(usize::MAX, |time| (index(time) + 1.0) as usize),
+    );
+    match samples.iter().take(end).skip(start).position(|x| x.is_finite()) {
+        Some(first) => Ok(start + first..end),
+        None if from.is_none() && to.is_none() => {
+            Err(format!("its {} has no samples; export the recording again", guide.name()))
+        }
+        None => {
+            let last = origin + samples.len().saturating_sub(1) as f64 * dt;
+            Err(format!(
+                "it runs from {origin:.3} to {last:.3} s, and has no samples from start_s to end_s; give those in the file's own time"
+            ))
+        }
     }
 }
 

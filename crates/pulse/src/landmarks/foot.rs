@@ -45,11 +45,16 @@ impl Upstrokes {
 
     /// The foot of the steepest upstroke within `rise`.
     pub(crate) fn foot(&self, rise: RangeInclusive<usize>) -> Option<usize> {
+        self.exact_foot(rise).map(|foot| foot.round() as usize)
+    }
+
+    /// The same, between samples.
+    pub(crate) fn exact_foot(&self, rise: RangeInclusive<usize>) -> Option<f64> {
         let steepest = rise.start() + argmax(self.slope.get(rise.clone())?)?;
         let slope = Some(self.slope[steepest]).filter(|&slope| slope > 0.0)?;
         let first = steepest.saturating_sub(count(MINIMUM_REACH, self.dt));
         let height = self.level[steepest] - min(&self.level[first..=steepest]);
-        Some((steepest as f64 - height / slope).round().max(first as f64) as usize)
+        Some((steepest as f64 - height / slope).max(first as f64))
     }
 
     /// Every rise by at least `threshold`, from its lowest sample to its highest.

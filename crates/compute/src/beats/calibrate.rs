@@ -1,0 +1,114 @@
+//! Scales pressure to cuff values, or derives it from diameter or area.
+
+use dicrotic_pulse::calibration::{Anchor, Calibration, form_factor};
+use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::{Flag, Signal};
+
+use super::Cut;
+use super::settings::{Beats, Calibrate, TubeLaw};
+use super::trace::Trace;
+
+const PERIPHERAL: Signal = Signal::PeripheralPressure;
+
+/// Calibrates the beats where the settings or the data call for it, and says how.
+pub(super) fn to_cuff(
+    cut: &mut Cut,
+    trace: &Trace,
+    settings: &Beats,
+) -> Result<Option<&'static str>, String> {
+    let about = &trace.about;
+    let has_peripheral = cut.analysed().any(|beat| beat.cycle(PERIPHERAL).is_some_and(|x| x.len() > 1));
+    let method = method(trace, settings.calibration, has_peripheral);
+    if method == Calibrate::None {
+        if about.raw_pressure {
+            return Err("its pressure is in arbitrary units and is not calibrated; give its `dbp`, and `sbp` or `map`, in the manifest".into());
+        }
+        cut.beats()
+            .filter(|_| about.raw_peripheral_pressure)
+            .for_each(|beat| *beat.signals.slot(PERIPHERAL) = None);
+        return Ok(None);
+    }
+
+    let dbp = cuff(about, "dbp", about.dbp)?;
+    let sbp = || cuff(about, "sbp", about.sbp);
+    let (name, anchor) = match method {
+        Calibrate::MapDbp => ("map_dbp", Anchor::Mean(cuff(about, "map", about.map)?)),
+        Calibrate::FormFactor => ("form_factor", Anchor::Mean(dbp + settings.form_factor * (sbp()? - dbp))),
+        Calibrate::Peripheral if has_peripheral => {
+            ("peripheral", Anchor::Mean(dbp + form_factor(&cycles(cut, PERIPHERAL)) * (sbp()? - dbp)))
+        }
+        Calibrate::Peripheral => {
+            return Err(
+                "it has no peripheral trace to calibrate by; set input.channels.peripheral_pressure".into()
+            );
+        }
+        _ => ("sbp_dbp", Anchor::Systolic(sbp()?)),
+    };
+
+    // The signal whose law is wanted takes the place of pressure, and is then mapped.
+    let is_exponential = trace.guide != Signal::Pressure && settings.tube_law == TubeLaw::Exponential;
+    let power = match trace.guide {
+        Signal::Diameter if is_exponential => 2.0,
+        Signal::Area if !is_exponential => 0.5,
+        _ => 1.0,
+    };
+    for beat in cut.beats().filter(|_| trace.guide != Signal::Pressure) {
+        *beat.signals.slot(Signal::Pressure) =
+            beat.signals.get(trace.guide).map(|x| x.iter().map(|x| x.powf(power)).collect());
+        beat.flags |= Flag::PressureFromDiameter;
+    }
+    let law = if is_exponential { Calibration::exponential } else { Calibration::linear };
+    let calibration = law(&cycles(cut, Signal::Pressure), dbp, anchor);
+    apply(
+        cut,
+        Signal::Pressure,
+        Some(calibration.ok_or("its pulse cannot be scaled to its cuff values; check the channel")?),
+    );
+    let peripheral =
+        about.sbp.and_then(|sbp| Calibration::linear(&cycles(cut, PERIPHERAL), dbp, Anchor::Systolic(sbp)));
+    apply(cut, PERIPHERAL, peripheral);
+    Ok(Some(name))
+}
+
+fn method(trace: &Trace, asked: Calibrate, has_peripheral: bool) -> Calibrate {
+    let about = &trace.about;
+    let is_wanted = about.own_cuff || about.raw_pressure || trace.guide != Signal::Pressure;
+    match (asked, about.dbp, about.map, about.sbp) {
+        (Calibrate::Auto, Some(_), Some(_), _) if is_wanted => Calibrate::MapDbp,
+        (Calibrate::Auto, Some(_), _, Some(_)) if is_wanted && has_peripheral => Calibrate::Peripheral,
+        (Calibrate::Auto, Some(_), _, Some(_)) if is_wanted => Calibrate::SbpDbp,
+        (Calibrate::Auto, ..) => Calibrate::None,
+        _ => asked,
+    }
+}
+
+/// A cuff value that is there and makes sense.
+fn cuff(about: &Recording, name: &str, value: Option<f64>) -> Result<f64, String> {
+    let value = value.ok_or_else(|| {
+        format!("it has no `{name}` to calibrate by; add that to the manifest or the covariates")
+    })?;
+    let given: Vec<f64> = [about.dbp, about.map, about.sbp].into_iter().flatten().collect();
+    if !given.is_sorted_by(|a, b| a < b) || given.iter().any(|p| !(15.0..=400.0).contains(p)) {
+        return Err(format!(
+            "its cuff values {given:?} must rise from dbp to map to sbp, between 15 and 400 mmHg; correct them"
+        ));
+    }
+    Ok(value)
+}
+
+/// The analysed beats in which a signal is whole.
+fn cycles(cut: &Cut, signal: Signal) -> Vec<&[f64]> {
+    let whole =
+        cut.analysed().filter_map(|beat| beat.cycle(signal).filter(|x| x.len() > beat.end - beat.foot));
+    whole.filter(|x| x.iter().all(|x| x.is_finite())).collect()
+}
+
+/// A signal that cannot be calibrated is left out.
+fn apply(cut: &mut Cut, signal: Signal, calibration: Option<Calibration>) {
+    for slot in cut.beats().map(|beat| beat.signals.slot(signal)) {
+        *slot = slot
+            .take()
+            .zip(calibration)
+            .map(|(x, calibration)| x.into_iter().map(|x| calibration.pressure(x)).collect());
+    }
+}

@@ -1,0 +1,174 @@
+//! The beats of a continuous recording, each alone and averaged.
+
+use std::collections::BTreeMap;
+
+use dicrotic_pulse::alignment::Periodic;
+use dicrotic_pulse::beat::Bounds;
+use dicrotic_pulse::cycles::{self, Cycle, Rejection};
+use dicrotic_pulse::ensemble::Ensemble;
+use dicrotic_pulse::samples::{cubic_at, max, mean, median, min};
+use dicrotic_schema::{Flag, Signal};
+
+use super::Cut;
+use super::align::{self, Aligned, Guide};
+use super::settings::{Align, Beats, Mode};
+use super::trace::Trace;
+use crate::beat::{Beat, Signals};
+
+/// A line that is open to the air or blocked stays under this pressure, or this pulse, in mmHg.
+const DEAD_LINE: f64 = 3.0;
+
+/// The feet of simultaneous signals keep their distance to within this, in seconds.
+const IN_STEP: f64 = 0.012;
+
+/// Beyond this they are not of the same heartbeats at all.
+const OUT_OF_STEP: f64 = 0.03;
+
+pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, String> {
+    let mode = match settings.mode {
+        Mode::Auto if trace.guide != Signal::Pressure => Mode::Each,
+        Mode::Each => Mode::Each,
+        _ => Mode::Ensemble,
+    };
+    // Smoothing would hide spikes and clipping, so cycles are judged first.
+    let cycles = screened(trace, settings);
+    trace.smooth(settings.filter(mode));
+    let ensemble = Ensemble::new(trace.guide(), trace.dt, &cycles).ok_or_else(|| why_none(trace, &cycles))?;
+    let (lag, sequential) = align_followers(trace, &cycles, &ensemble, settings.align);
+
+    // In an ensemble the single beats are only described, and pressure is all that takes.
+    let is_needed = |signal| mode == Mode::Each || signal == trace.guide;
+    let whole = (mode == Mode::Ensemble).then(|| average(trace, &cycles, &ensemble));
+    for &signal in Signal::ALL.iter().filter(|&&signal| !is_needed(signal)).collect::<Vec<_>>() {
+        *trace.signals.slot(signal) = None;
+    }
+    let each = cycles.iter().enumerate().filter_map(|(i, cycle)| {
+        let bounds = Bounds::of_cycle(trace.guide(), trace.dt, cycle)?;
+        let mut beat = trace.with_notch(trace.beat(i + 1, &trace.signals, &bounds, trace.start_time));
+        beat.quality = Some(cycle.quality);
+        Some((beat, cycle.rejection.map(Rejection::name)))
+    });
+    let mut cut = Cut { mode, whole, each: each.collect(), lag };
+    for (signal, aligned) in &sequential {
+        for beat in cut.beats().filter(|beat| mode == Mode::Each || beat.key.beat == 0) {
+            align::replace(beat, *signal, aligned.as_ref());
+        }
+    }
+    Ok(cut)
+}
+
+fn screened(trace: &Trace, settings: &Beats) -> Vec<Cycle> {
+    let mut cycles = cycles::find(trace.guide(), trace.dt);
+    let is_mmhg = trace.guide == Signal::Pressure && !trace.about.raw_pressure && !trace.about.own_cuff;
+    for cycle in &mut cycles {
+        let p = &trace.guide()[cycle.foot..=cycle.end];
+        if !settings.reject {
+            cycle.rejection = None;
+        } else if is_mmhg && (min(p) < DEAD_LINE || max(p) - min(p) < DEAD_LINE) {
+            cycle.rejection = Some(Rejection::Artefact);
+        }
+    }
+    cycles
+}
+
+fn why_none(trace: &Trace, cycles: &[Cycle]) -> String {
+    let mut reasons = BTreeMap::new();
+    for reason in cycles.iter().filter_map(|cycle| cycle.rejection) {
+        *reasons.entry(reason).or_insert(0) += 1;
+    }
+    let reasons: Vec<String> =
+        reasons.iter().map(|(reason, count)| format!("{count} {}", reason.name())).collect();
+    let found = if reasons.is_empty() {
+        "complete beat".to_owned()
+    } else {
+        format!("acceptable beat ({})", reasons.join(", "))
+    };
+    let (name, unit, low, high) =
+        (trace.guide.name(), trace.guide.unit(), min(trace.guide()), max(trace.guide()));
+    format!(
+        "its {name}, from {low:.2} to {high:.2} {unit}, has no {found}; look at it with `dicrotic inspect`, and check the channel, unit and rate"
+    )
+}
+
+fn average(trace: &Trace, cycles: &[Cycle], ensemble: &Ensemble) -> Beat {
+    let accepted = || cycles.iter().filter(|cycle| cycle.rejection.is_none());
+    let averages: Signals = trace.signals.map(|samples| ensemble.average(samples).or(Some(Vec::new())));
+    let mut beat = trace.with_notch(trace.beat(0, &averages, &ensemble.bounds(), 0.0));
+    beat.start_time = trace.time(accepted().next().map_or(0, |cycle| cycle.foot));
+    beat.quality = Some(mean(&accepted().map(|cycle| cycle.quality).collect::<Vec<_>>()));
+    beat
+}
+
+type Sequential = Vec<(Signal, Option<Aligned>)>;
+
+/// Shifts the signals that only lag. Those that were taken in turn are handed back as their own average
+/// beat. Also gives the lag to report.
+fn align_followers(
+    trace: &mut Trace,
+    cycles: &[Cycle],
+    ensemble: &Ensemble,
+    align: Align,
+) -> (Option<f64>, Sequential) {
+    let (dt, mut lag, mut sequential) = (trace.dt, None, Vec::new());
+    for (signal, how) in align::followers(align) {
+        let Some(samples) = trace.signals.get(signal) else { continue };
+        let own = cycles::find(samples, dt);
+        let scatter = scatter(cycles, &own) * dt;
+        let is_sequential = scatter > if how.is_some() { IN_STEP } else { OUT_OF_STEP };
+        let Some(how) = how.or((is_sequential && signal == align::PERIPHERAL).then_some(Align::Foot)) else {
+            trace.flags.set(Flag::Unsynchronised, is_sequential);
+            continue;
+        };
+        let own = if is_sequential { Ensemble::new(samples, dt, &own) } else { Some(ensemble.clone()) };
+        let aligned = own.and_then(|own| {
+            let follower =
+                Periodic::new(own.average(samples)?, dt, own.bounds().steps(), own.bounds().foot() as f64)?;
+            let guide = Guide::new(
+                &ensemble.average(trace.guide())?,
+                &ensemble.bounds(),
+                &average(trace, cycles, ensemble),
+            )?;
+            Some(guide.align(follower, how))
+        });
+        lag = lag.or(aligned.as_ref().and_then(|aligned| aligned.lag_of(signal)));
+        trace.flags.set(Flag::Sequential, is_sequential);
+        match aligned {
+            Some(aligned) if !is_sequential => {
+                *trace.signals.slot(signal) = trace.signals.get(signal).map(|x| shifted(x, aligned.lag()))
+            }
+            aligned => sequential.push((signal, aligned)),
+        }
+    }
+    (lag, sequential)
+}
+
+/// How much the distance from each accepted foot of a follower to the guide's last foot varies, in
+/// samples: the median deviation, around the cycle. It is 0 where there are too few to tell.
+fn scatter(guide: &[Cycle], follower: &[Cycle]) -> f64 {
+    let feet: Vec<f64> = guide
+        .iter()
+        .map(|cycle| cycle.foot as f64)
+        .chain(guide.last().map(|cycle| cycle.end as f64))
+        .collect();
+    let own: Vec<f64> =
+        follower.iter().filter(|cycle| cycle.rejection.is_none()).map(|cycle| cycle.foot as f64).collect();
+    let (Some(first), Some(last), 3..) = (feet.first(), feet.last(), own.len()) else { return 0.0 };
+    let from_nearest = |time: f64| {
+        let next = feet.partition_point(|&foot| foot < time);
+        let distances =
+            feet[next.saturating_sub(1)..(next + 1).min(feet.len())].iter().map(|foot| time - foot);
+        distances.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+    };
+    let shared: Vec<f64> = own.into_iter().filter(|foot| (first..=last).contains(&foot)).collect();
+    if shared.len() < 2 {
+        return f64::INFINITY;
+    }
+    let lag = median(shared.iter().map(|&foot| from_nearest(foot)));
+    median(shared.iter().map(|foot| from_nearest(foot - lag).abs()))
+}
+
+/// The signal read `lag` samples later; missing where that is outside it.
+fn shifted(x: &[f64], lag: f64) -> Vec<f64> {
+    let read = |at: f64| if (-0.5..x.len() as f64 - 0.5).contains(&at) { cubic_at(x, at) } else { f64::NAN };
+    (0..x.len()).map(|i| read(i as f64 + lag)).collect()
+}

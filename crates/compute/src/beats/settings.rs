@@ -1,0 +1,169 @@
+//! The `[beats]` section of a pipeline file.
+
+use dicrotic_schema::{BadSetting, Written, did_you_mean};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// How recordings become beats.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Beats {
+    /// Which beats are analysed.
+    pub(super) mode: Mode,
+    /// `auto`, `none`, or a Savitzky–Golay filter such as `{ order = 2, half_width_ms = 16 }`.
+    pub(super) smoothing: Smoothing,
+    /// How velocity and flow are aligned with pressure or diameter.
+    pub(super) align: Align,
+    /// The start of the part to analyse, in the file's own time. A manifest's `start_s` overrules it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) start_s: Option<f64>,
+    /// The end of the part to analyse. A manifest's `end_s` overrules it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) end_s: Option<f64>,
+    /// Whether beats of a continuous signal are screened. If not, every complete beat is accepted.
+    pub(super) reject: bool,
+    /// How pressure is scaled to cuff values.
+    pub(super) calibration: Calibrate,
+    /// For `calibration = "form_factor"`: the share of the cuff's pulse at which its mean lies.
+    pub(super) form_factor: f64,
+    /// How diameter or area becomes pressure.
+    pub(super) tube_law: TubeLaw,
+}
+
+impl Default for Beats {
+    fn default() -> Beats {
+        Beats {
+            mode: Mode::Auto,
+            smoothing: Smoothing::Auto,
+            align: Align::None,
+            start_s: None,
+            end_s: None,
+            reject: true,
+            calibration: Calibrate::Auto,
+            form_factor: 0.4,
+            tube_law: TubeLaw::Linear,
+        }
+    }
+}
+
+impl Beats {
+    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
+        BadSetting::unless_within("form_factor", self.form_factor, 0.1..=0.9, "")?;
+        for (key, time) in [("start_s", self.start_s), ("end_s", self.end_s)] {
+            BadSetting::unless_within(key, time.unwrap_or(0.0), -1e10..=1e10, "s")?;
+        }
+        if self.start_s.zip(self.end_s).is_some_and(|(start, end)| end <= start) {
+            return Err(BadSetting::new("end_s", "it must be later than `start_s`"));
+        }
+        let Smoothing::Filter(Filter { order, half_width_ms }) = self.smoothing else { return Ok(()) };
+        BadSetting::unless_within("smoothing.order", order as f64, 0.0..=8.0, "")?;
+        BadSetting::unless_within("smoothing.half_width_ms", half_width_ms, 0.0..=200.0, "ms")
+    }
+
+    /// The filter for a recording that is analysed in `mode`.
+    pub(super) fn filter(&self, mode: Mode) -> Option<Filter> {
+        match self.smoothing {
+            Smoothing::Auto => (mode == Mode::Each).then(Filter::default),
+            Smoothing::None => None,
+            Smoothing::Filter(filter) => Some(filter),
+        }
+    }
+}
+
+/// Which beats are analysed. A file of one beat is `single` in any mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Mode {
+    /// `each` for diameter or area without pressure, and otherwise `ensemble`.
+    Auto,
+    /// The file is one beat.
+    Single,
+    /// The average of the accepted beats.
+    Ensemble,
+    /// Every accepted beat.
+    Each,
+}
+
+/// How signals are smoothed. `auto` smooths only in `each` mode.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(try_from = "Written<Filter>", rename_all = "snake_case")]
+pub(super) enum Smoothing {
+    Auto,
+    None,
+    #[serde(untagged)]
+    Filter(Filter),
+}
+
+impl TryFrom<Written<Filter>> for Smoothing {
+    type Error = String;
+
+    fn try_from(written: Written<Filter>) -> Result<Smoothing, String> {
+        const TABLE: &str = "a filter such as { order = 2, half_width_ms = 16 }";
+        match written {
+            Written::Word(word) if word == "auto" => Ok(Smoothing::Auto),
+            Written::Word(word) if word == "none" => Ok(Smoothing::None),
+            Written::Word(word) => {
+                Err(format!("unknown value `{word}`; {}, or {TABLE}", did_you_mean(&word, ["auto", "none"])))
+            }
+            Written::Number(_) => Err(format!("write \"auto\", \"none\" or {TABLE}")),
+            Written::Table(filter) => Ok(Smoothing::Filter(filter)),
+        }
+    }
+}
+
+/// A Savitzky–Golay filter.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Filter {
+    /// The order of the polynomial.
+    pub(super) order: usize,
+    /// The time on each side of a sample that it is fitted to.
+    pub(super) half_width_ms: f64,
+}
+
+impl Default for Filter {
+    fn default() -> Filter {
+        Filter { order: 2, half_width_ms: 16.0 }
+    }
+}
+
+/// How velocity and flow are aligned with pressure or diameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Align {
+    /// They are taken to be simultaneous.
+    None,
+    /// Their feet are matched.
+    Foot,
+    /// They are then shifted until the early-systolic loop is straightest.
+    Loop,
+}
+
+/// How pressure is scaled to cuff values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Calibrate {
+    /// `map_dbp`, `peripheral` or `sbp_dbp`, the first that the data allow. A pressure in real units is
+    /// scaled only by cuff values in the manifest.
+    Auto,
+    /// Never.
+    None,
+    /// To systolic and diastolic pressure.
+    SbpDbp,
+    /// To the given mean and diastolic pressure.
+    MapDbp,
+    /// To diastolic pressure and the mean of the peripheral trace, itself scaled to `sbp` and `dbp`.
+    Peripheral,
+    /// To diastolic pressure and a mean at `form_factor` of the cuff's pulse.
+    FormFactor,
+}
+
+/// How diameter or area becomes pressure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum TubeLaw {
+    /// Pressure is a straight line in diameter.
+    Linear,
+    /// Pressure is exponential in area.
+    Exponential,
+}

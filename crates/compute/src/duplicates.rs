@@ -1,0 +1,52 @@
+//! Finds recordings that have the same samples, as when one file was exported under two names.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{BooleanArray, RecordBatch, StringArray};
+use arrow_schema::ArrowError;
+use dicrotic_schema::{Flag, Flags};
+use xxhash_rust::xxh3::Xxh3Default;
+
+/// Samples are rounded to this many parts of their unit, so that a change of unit or format is no change.
+const PARTS: f64 = 1000.0;
+
+pub(crate) fn samples_hash(samples: &[f64]) -> String {
+    let mut hasher = Xxh3Default::new();
+    for samples in samples.chunks(128) {
+        let mut bytes = [[0; 8]; 128];
+        // The odd offset keeps numbers with few decimals away from the edge between two roundings.
+        for (bytes, x) in bytes.iter_mut().zip(samples) {
+            *bytes = ((x * PARTS + 0.318_309_886) as i64).to_le_bytes();
+        }
+        hasher.update(bytes[..samples.len()].as_flattened());
+    }
+    format!("{:016x}", hasher.digest())
+}
+
+/// The whole `recordings` table, with its duplicates flagged and named.
+pub fn mark_duplicates(recordings: &RecordBatch) -> Result<RecordBatch, ArrowError> {
+    let text = |name: &str| recordings[name].as_string::<i32>();
+    let (mut firsts, mut twins) = (HashMap::new(), vec![None; recordings.num_rows()]);
+    for (row, hash) in text("samples_hash").iter().enumerate().filter_map(|(row, hash)| Some((row, hash?))) {
+        let first = *firsts.entry(hash).or_insert(row);
+        if first != row {
+            twins[row] = Some(first);
+            twins[first].get_or_insert(row);
+        }
+    }
+    let flagged = |(flags, twin): (Option<&str>, &Option<usize>)| {
+        let flags = flags.unwrap_or_default();
+        twin.map_or_else(|| flags.to_owned(), |_| format!("{:?}", Flags::parse(flags) | Flag::Duplicate))
+    };
+    let is_copy = twins.iter().enumerate().map(|(row, twin)| twin.is_some_and(|twin| twin < row));
+    let names: StringArray =
+        twins.iter().map(|twin| twin.map(|twin| text("recording").value(twin))).collect();
+    let (schema, mut columns) = (recordings.schema(), recordings.columns().to_vec());
+    columns[schema.index_of("flags")?] =
+        Arc::new(StringArray::from_iter_values(text("flags").iter().zip(&twins).map(flagged)));
+    columns[schema.index_of("is_copy")?] = Arc::new(BooleanArray::new(is_copy.collect(), None));
+    columns[schema.index_of("duplicate_of")?] = Arc::new(names);
+    RecordBatch::try_new(schema, columns)
+}

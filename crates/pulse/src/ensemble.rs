@@ -1,0 +1,105 @@
+//! The average of many cycles, aligned on their feet.
+
+use crate::cycles::Cycle;
+use crate::landmarks::trough_before;
+use crate::samples::{count, median};
+
+/// How much is averaged before the foot, in seconds: enough for a signal that leads the others.
+const RUN_UP: f64 = 0.15;
+
+/// How the accepted cycles of a recording are averaged, for any signal on their clock.
+///
+/// The average lasts the median period. It is built from the mean step at each time, so it does not
+/// jump where a short cycle drops out, and no cycle's next upturn enters another's diastole.
+#[derive(Clone, Debug)]
+pub struct Ensemble {
+    spans: Vec<(usize, usize)>,
+    run_up: usize,
+    upturn: usize,
+    steps: usize,
+}
+
+impl Ensemble {
+    /// `guide` is the signal in which the cycles were found. There is none without an accepted cycle.
+    pub fn new(guide: &[f64], dt: f64, cycles: &[Cycle]) -> Option<Ensemble> {
+        let accepted = cycles.iter().filter(|cycle| cycle.rejection.is_none());
+        let spans: Vec<_> = accepted.map(|cycle| (cycle.foot, cycle.end)).collect();
+        let steps = median(spans.iter().map(|(foot, end)| (end - foot) as f64)) as usize;
+        let mut ensemble = Ensemble { spans, run_up: count(RUN_UP, dt).min(steps), upturn: 0, steps };
+        let trough = trough_before(&ensemble.average(guide)?, dt, ensemble.run_up);
+        ensemble.upturn = (ensemble.run_up - trough).min(steps / 2);
+        Some(ensemble)
+    }
+
+    /// Where the beat lies in an average.
+    pub fn bounds(&self) -> crate::beat::Bounds {
+        let end = self.run_up + self.steps;
+        crate::beat::Bounds::within([self.run_up - self.upturn, self.run_up, end - self.upturn, end])
+    }
+
+    /// The average, from a little before the foot to the next foot, over the cycles in which the signal
+    /// is whole.
+    pub fn average(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let is_whole = |&&(foot, end): &&(usize, usize)| {
+            x.get(foot..=end).is_some_and(|x| x.iter().all(|x| x.is_finite()))
+        };
+        let (mut sums, mut at_feet) = (vec![(0.0, 0.0); self.run_up + self.steps], (0.0, 0.0));
+        let mut add = |to: usize, samples: &[f64]| {
+            let steps = samples.windows(2).map(|pair| pair[1] - pair[0]);
+            for ((sum, n), step) in sums[to..].iter_mut().zip(steps).filter(|(_, step)| step.is_finite()) {
+                (*sum, *n) = (*sum + step, *n + 1.0);
+            }
+        };
+        for &(foot, end) in self.spans.iter().filter(is_whole) {
+            let (before, upturn) = (self.run_up.min(foot), self.upturn.min(end - foot));
+            let decay = (end - foot - upturn).min(self.steps - self.upturn);
+            add(self.run_up - before, &x[foot - before..=foot + decay]);
+            add(self.run_up + self.steps - upturn, &x[end - upturn..=end]);
+            at_feet = (at_feet.0 + x[foot], at_feet.1 + 1.0);
+        }
+        let mut average = vec![0.0];
+        for (i, (sum, n)) in sums.into_iter().enumerate() {
+            average.push(average[i] + if n > 0.0 { sum / n } else { 0.0 });
+        }
+        let offset = at_feet.0 / at_feet.1 - average[self.run_up];
+        offset.is_finite().then(|| average.iter().map(|x| x + offset).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cycles::find;
+    use crate::testing::Shape;
+
+    const DT: f64 = 0.005;
+
+    #[test]
+    fn equal_cycles_average_to_the_single_beat() {
+        let p = Shape::default().between(-0.3, 9.3, DT);
+        let ensemble = Ensemble::new(&p, DT, &find(&p, DT)).unwrap();
+        let single = Shape::default().beat(DT);
+        let bounds = crate::beat::Bounds::of_single_beat(&single, DT).unwrap();
+        let (average, single) = (ensemble.bounds().cut(&ensemble.average(&p).unwrap()), bounds.cut(&single));
+        assert_eq!((average.len(), ensemble.bounds().decay_end()), (single.len(), bounds.decay_end()));
+        assert!(average.iter().zip(single).all(|(a, b)| (a - b).abs() < 1e-9));
+    }
+
+    #[test]
+    fn an_early_upstroke_does_not_enter_the_average_diastole() {
+        let shape = Shape::default();
+        let p: Vec<f64> = [0.8, 0.895, 0.85]
+            .repeat(4)
+            .into_iter()
+            .flat_map(|length| shape.between(0.0, length, DT))
+            .collect();
+        let ensemble = Ensemble::new(&p, DT, &find(&p, DT)).unwrap();
+        let (average, bounds) = (ensemble.bounds().cut(&ensemble.average(&p).unwrap()), ensemble.bounds());
+        assert!(average[100..=bounds.lead() + bounds.decay_end()].windows(2).all(|pair| pair[1] < pair[0]));
+    }
+
+    #[test]
+    fn there_is_no_average_of_nothing() {
+        assert!(Ensemble::new(&[1.0; 50], DT, &[]).is_none());
+    }
+}
