@@ -1,6 +1,16 @@
 //! File formats. Each describes what a file holds, and leaves the choice of signals and units to its caller.
 
+mod columns;
 mod delimited;
+mod labchart;
+mod long;
+mod pwdb;
+mod sphygmocor;
+mod workbook;
+pub(crate) mod wfdb;
+mod matlab;
+mod edf;
+mod bpplus;
 mod layout;
 mod preamble;
 
@@ -11,7 +21,7 @@ use std::path::Path;
 use dicrotic_schema::Signal;
 
 use crate::error::unreadable;
-use crate::{Input, limits};
+use crate::{Input, limits, table, xlsx};
 
 /// A channel as its file describes it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +38,18 @@ pub(crate) struct Heading {
     pub(crate) is_clock: bool,
     /// The signal that the format says it is. If any channel has one, only those are read by default.
     pub(crate) default_for: Option<Signal>,
+    /// Whether it identifies or describes the recording, and so is no signal.
+    pub(crate) is_label: bool,
+}
+
+/// What a file says of a part whose name is an identifier of its own.
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub(crate) subject: Option<String>,
+    /// The line on which it starts.
+    pub(crate) line: usize,
+    /// The columns that are constant within it.
+    pub(crate) values: Vec<(Heading, String)>,
 }
 
 /// Cuff pressures in mmHg.
@@ -68,6 +90,25 @@ pub(crate) trait Parts {
 
     fn part(&self, index: usize) -> Result<Box<dyn Contents + '_>, String>;
 
+    /// The number by which a part may also be chosen, as a sheet may.
+    fn number(&self, _index: usize) -> Option<usize> {
+        None
+    }
+
+    fn facts(&self, _index: usize) -> Option<Facts> {
+        None
+    }
+
+    /// What the user should know about how it was split.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether it is a table about recordings or subjects, and holds no samples.
+    fn is_table(&self) -> bool {
+        false
+    }
+
     /// The hashes of the other files that it is made of, which count in its own.
     fn sibling_hashes(&self) -> Vec<String> {
         Vec::new()
@@ -106,8 +147,27 @@ impl<T: Contents> Parts for Single<T> {
     }
 }
 
+/// A manifest, covariates or results, with the name of its format.
+struct AboutSubjects(&'static str);
+
+impl Parts for AboutSubjects {
+    fn format(&self) -> &'static str {
+        self.0
+    }
+
+    fn part(&self, _: usize) -> Result<Box<dyn Contents + '_>, String> {
+        Err("it is a table about subjects or recordings, not a recording; give it as input.covariates or \
+             input.manifest, or a stored cohort alone as input.files"
+            .to_owned())
+    }
+
+    fn is_table(&self) -> bool {
+        true
+    }
+}
+
 /// The extensions that mark a file in a folder as a recording.
-pub(crate) const EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "dat", "asc", "tab", "prn"];
+pub(crate) const EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "dat", "asc", "tab", "prn", "xlsx", "xlsm", "parquet", "mat", "hea", "edf", "bdf", "xml"];
 
 /// The extensions of files that often hold several recordings, and so are always opened to be listed.
 pub(crate) const CONTAINERS: &[&str] = &["xlsx", "xlsm", "parquet", "mat"];
@@ -141,8 +201,36 @@ pub(crate) fn open<T>(
     if let Some(parts) = open_binary(path, bytes, input)? {
         return read(&*parts);
     }
+    if xlsx::is_workbook(bytes) {
+        return read(&workbook::Workbook::new(path, &xlsx::sheets(bytes, &input.sheet)?, input));
+    }
+    if bytes.starts_with(b"PAR1") || has_extension(path, &["parquet"]) {
+        return read(&*columns::open(path, input)?);
+    }
     let text = crate::text::decode(bytes, input.encoding.as_deref())?;
-    read(&Single("delimited text", layout::Delimited::sniff(&text, input)?))
+    read(&*open_text(path, &text, input)?)
+}
+
+fn open_text<'a>(path: &Path, text: &'a str, input: &Input) -> Result<Box<dyn Parts + 'a>, String> {
+    const PLAIN: &str = "delimited text";
+    if let Some(file) = labchart::LabChart::open(text)? {
+        return Ok(Box::new(file));
+    }
+    if let Some(file) = pwdb::Pwdb::open(path, text, input)? {
+        return Ok(Box::new(file));
+    }
+    if let Some(file) = sphygmocor::open(text)? {
+        return Ok(Box::new(Single("SphygmoCor text", file)));
+    }
+    let sniffed = layout::Delimited::sniff(text, input);
+    let has_key = |heading: &Heading| ["subject", "file"].iter().any(|key| table::is_key(&heading.name, key));
+    let may_be_table = sniffed.as_ref().map_or(true, |file| {
+        file.headings.iter().any(has_key) || file.headings.iter().all(|heading| heading.name.is_empty())
+    });
+    if may_be_table && table::text_is_about_subjects(text) {
+        return Ok(Box::new(AboutSubjects(PLAIN)));
+    }
+    long::split(PLAIN, sniffed?, input)
 }
 
 /// The file, if it is in a format with a signature or an extension of its own.
@@ -151,6 +239,17 @@ fn open_binary<'a>(
     bytes: &'a [u8],
     input: &'a Input,
 ) -> Result<Option<Box<dyn Parts + 'a>>, String> {
-    let _ = (path, bytes, input);
+    if let Some(record) = wfdb::open(path, bytes)? {
+        return Ok(Some(record));
+    }
+    if matlab::is_matlab(bytes) {
+        return matlab::open(bytes, input).map(Some);
+    }
+    if edf::is_edf(bytes) {
+        return edf::open(bytes).map(Some);
+    }
+    if bpplus::is_bpplus(bytes) {
+        return bpplus::open(bytes).map(Some);
+    }
     Ok(None)
 }

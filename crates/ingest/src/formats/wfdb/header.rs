@@ -1,0 +1,134 @@
+//! The `.hea` file, as header(5) of the WFDB Applications Guide defines it.
+
+use std::str::FromStr;
+
+use crate::error::quoted;
+use crate::limits;
+
+/// The format's own defaults, for a header that leaves them out.
+const FRAME_RATE_HZ: f64 = 250.0;
+const GAIN: f64 = 200.0;
+const UNIT: &str = "mV";
+
+/// In place of a file or segment that has no samples.
+pub(super) const NULL: &str = "~";
+
+#[derive(Clone)]
+pub(super) struct Header {
+    pub(super) frame_rate: f64,
+    /// Without it, the signal files are read to their ends.
+    pub(super) frames: Option<usize>,
+    pub(super) signals: Vec<Signal>,
+    /// The name and frames of each segment. A record has either these or signals.
+    pub(super) segments: Vec<(String, usize)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Signal {
+    pub(super) file: String,
+    pub(super) format: u16,
+    pub(super) per_frame: usize,
+    /// The frames in the file that come before the signal's first.
+    pub(super) skew: usize,
+    pub(super) offset: usize,
+    /// A physical value is (sample − baseline) / gain.
+    pub(super) gain: f64,
+    pub(super) baseline: f64,
+    pub(super) unit: String,
+    /// The value from which format 8 counts its differences.
+    pub(super) initial: i32,
+    pub(super) description: String,
+}
+
+impl Header {
+    pub(super) fn parse(bytes: &[u8]) -> Result<Header, String> {
+        let text = crate::text::decode(bytes, None)?;
+        let lines = text.lines().map(str::trim).zip(1..);
+        let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+        let at = |number: usize| move |cause| format!("line {number}: {cause}; correct the WFDB header");
+        let (first, number) = lines.next().ok_or("the WFDB header has no record line; copy it again")?;
+        let (mut header, has_segments, count) = record_line(first).map_err(at(number))?;
+        for (line, number) in lines.take(count) {
+            if has_segments {
+                header.segments.push(segment_line(line).map_err(at(number))?);
+            } else {
+                header.signals.push(signal_line(line).map_err(at(number))?);
+            }
+        }
+        match header.signals.len() + header.segments.len() {
+            0 if count == 0 => Err("the WFDB record has no signals; leave it out".to_owned()),
+            listed if listed < count => {
+                let what = if has_segments { "segments" } else { "signals" };
+                Err(format!("the WFDB header states {count} {what}, but lists {listed}; copy it again"))
+            }
+            _ => Ok(header),
+        }
+    }
+}
+
+/// `name[/segments] signals [rate[/counter] [frames ...]]`; also whether segments follow, and how many lines.
+fn record_line(line: &str) -> Result<(Header, bool, usize), String> {
+    let mut fields = line.split_whitespace();
+    let segments = fields.next().and_then(|name| name.split_once('/')).map(|(_, count)| count);
+    let segments = optional::<usize>(segments, "number of segments")?;
+    let signals = limits::CHANNELS.check(number::<u64>(fields.next().unwrap_or(""), "number of signals")?)?;
+    let rate = fields.next().and_then(|rate| rate.split('/').next());
+    let frame_rate = optional(rate, "sampling frequency")?.unwrap_or(FRAME_RATE_HZ);
+    if !frame_rate.is_normal() || frame_rate < 0.0 {
+        return Err(format!("{frame_rate} is not a sampling frequency"));
+    }
+    let frames = optional(fields.next(), "number of samples")?.filter(|&frames| frames > 0);
+    let header = Header { frame_rate, frames, signals: Vec::new(), segments: Vec::new() };
+    Ok((header, segments.is_some(), segments.unwrap_or(signals)))
+}
+
+fn segment_line(line: &str) -> Result<(String, usize), String> {
+    let mut fields = line.split_whitespace();
+    let name = fields.next().unwrap_or("").to_owned();
+    Ok((name, number(fields.next().unwrap_or(""), "number of samples")?))
+}
+
+/// `file format[xN][:skew][+offset] [gain[(baseline)][/unit] [bits [zero [initial [checksum [block [description]]]]]]]`
+fn signal_line(mut line: &str) -> Result<Signal, String> {
+    let [file, format, gain, _, zero, initial, _, _] = [(); 8].map(|()| {
+        let (field, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        line = rest.trim_start();
+        (!field.is_empty()).then_some(field)
+    });
+    let format = format.unwrap_or("");
+    let modifier =
+        |sign: char| format.split_once(sign).and_then(|(_, rest)| rest.split(['x', ':', '+']).next());
+    let (gain, unit) = split(gain, '/');
+    let (gain, baseline) = split(gain, '(');
+    let gain = optional(gain, "gain")?.filter(|&gain| gain != 0.0).unwrap_or(GAIN);
+    if !gain.is_normal() {
+        return Err(format!("{gain} is not a gain"));
+    }
+    let zero: i32 = optional(zero, "ADC zero")?.unwrap_or(0);
+    let baseline = optional(baseline.map(|text| text.trim_end_matches(')')), "baseline")?;
+    Ok(Signal {
+        file: file.unwrap_or("").to_owned(),
+        format: number(format.split(['x', ':', '+']).next().unwrap_or(""), "signal format")?,
+        per_frame: limits::SAMPLES
+            .check(optional(modifier('x'), "number of samples")?.unwrap_or(1u64).max(1))?,
+        skew: optional(modifier(':'), "skew")?.unwrap_or(0),
+        offset: optional(modifier('+'), "byte offset")?.unwrap_or(0),
+        gain,
+        baseline: baseline.unwrap_or(zero).into(),
+        unit: unit.filter(|unit| !unit.is_empty()).unwrap_or(UNIT).to_owned(),
+        initial: optional(initial, "initial value")?.unwrap_or(zero),
+        description: line.to_owned(),
+    })
+}
+
+fn split(field: Option<&str>, sign: char) -> (Option<&str>, Option<&str>) {
+    field.and_then(|field| field.split_once(sign)).map_or((field, None), |(a, b)| (Some(a), Some(b)))
+}
+
+fn optional<T: FromStr>(field: Option<&str>, what: &str) -> Result<Option<T>, String> {
+    field.map(|field| number(field, what)).transpose()
+}
+
+fn number<T: FromStr>(field: &str, what: &str) -> Result<T, String> {
+    field.parse().map_err(|_| format!("{} is not a valid {what}", quoted(field)))
+}
