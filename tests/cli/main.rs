@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod beats;
+mod forms;
 mod output_folder;
 mod pipeline_file;
 mod reference;

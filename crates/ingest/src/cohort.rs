@@ -7,27 +7,33 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
-use dicrotic_schema::BadSetting;
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
+use dicrotic_schema::{BadSetting, Signal};
 
 use crate::covariates::Covariates;
 use crate::error::counted;
-use crate::parquet_file::is_parquet;
-use crate::recording::{Entry, Reader};
+use crate::parquet_file::{ParquetFile, is_parquet};
+use crate::recording::{Assembler, Entry, Shared};
 use crate::stored::Stored;
 use crate::table::Table;
-use crate::{Error, Input, find, manifest};
+use crate::{Error, Input, Sheet, manifest, survey};
+
+/// One call of `read` stops once it holds this many samples.
+const ENOUGH_SAMPLES: usize = 4_000_000;
 
 /// The recordings that an [`Input`] names.
 pub struct Cohort {
     input: Input,
     entries: Vec<Entry>,
     stored: Option<Stored>,
+    shared: Shared,
     covariates: RecordBatch,
     warnings: Vec<String>,
     tables: Vec<(PathBuf, String)>,
     /// The rows whose own rate overruled a given one, with the own and the given rate.
     overruled: Mutex<BTreeMap<usize, (f64, f64)>>,
+    /// The first row that each note is about, and the number of them.
+    notes: Mutex<BTreeMap<String, (usize, usize)>>,
 }
 
 impl Cohort {
@@ -44,10 +50,10 @@ impl Cohort {
         let (mut warnings, mut tables) = (Vec::new(), Vec::new());
         let (mut covariates, mut stored) = (Covariates::default(), None);
         let mut entries = if let Some(path) = &input.manifest {
-            let mut table = read(path, "manifest", "file", input, &mut tables)?;
+            let mut table =
+                read(path, "manifest", "file", input.manifest_sheet.as_ref(), input, &mut tables)?;
             let mut entries = manifest::entries(&mut table)?;
-            let rows: Vec<_> = (0..entries.len()).map(Some).collect();
-            covariates.add(table, &rows, &mut entries, &mut warnings)?;
+            covariates.add_own(table, &mut entries, &mut warnings)?;
             entries
         } else if let Some(path) = stored_path(input, &mut warnings) {
             let (file, entries, columns) = Stored::open(&path, input.channels.signals())?;
@@ -55,10 +61,16 @@ impl Cohort {
             (covariates, stored) = (Covariates(columns), Some(file));
             entries
         } else {
-            find::entries(input, skip, &mut warnings)?
+            let (mut entries, facts) = survey::entries(input, skip, &mut warnings)?;
+            if let Some(mut table) = facts {
+                manifest::details(&mut table, &mut entries)?;
+                covariates.add_own(table, &mut entries, &mut warnings)?;
+            }
+            entries
         };
         if let Some(path) = &input.covariates {
-            let table = read(path, "covariates", "subject", input, &mut tables)?;
+            let table =
+                read(path, "covariates", "subject", input.covariates_sheet.as_ref(), input, &mut tables)?;
             covariates.join(table, &mut entries, &mut warnings)?;
         }
         let covariates = covariates
@@ -66,12 +78,14 @@ impl Cohort {
             .map_err(|error| BadSetting::new("covariates", error.to_string()))?;
         Ok(Cohort {
             input: input.clone(),
+            shared: Shared::new(&entries, input),
             entries,
             stored,
             covariates,
             warnings,
             tables,
             overruled: Mutex::default(),
+            notes: Mutex::default(),
         })
     }
 
@@ -80,7 +94,7 @@ impl Cohort {
         &self.warnings
     }
 
-    /// What reading has noticed so far: files whose own rate overruled `sample_rate_hz`.
+    /// What reading has noticed so far: rates that overruled `sample_rate_hz`, and signals left out.
     pub fn read_warnings(&self) -> Vec<String> {
         let overruled = self.overruled.lock().unwrap_or_else(PoisonError::into_inner);
         let warning = |(&row, (own, given)): (&usize, &(f64, f64))| {
@@ -90,7 +104,12 @@ impl Cohort {
                 self.entries[row].known.file,
             )
         };
-        overruled.first_key_value().map(warning).into_iter().collect()
+        let notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+        let note = |(note, &(first, count)): (&String, &(usize, usize))| match count {
+            1 => format!("{}: {note}", self.entries[first].known.file),
+            _ => format!("{} and {} more: {note}", self.entries[first].known.file, count - 1),
+        };
+        overruled.first_key_value().map(warning).into_iter().chain(notes.iter().map(note)).collect()
     }
 
     /// The manifest or stored cohort and the covariates file, with their XXH3-128 hashes.
@@ -98,16 +117,23 @@ impl Cohort {
         &self.tables
     }
 
-    fn read_files(&self, rows: Range<usize>) -> Vec<Recording> {
-        let mut reader = Reader::new(&self.input);
-        let read = |row| {
-            let (recording, overruled) = reader.read(&self.entries[row]);
-            if let Some(rates) = recording.sample_rate.zip(overruled) {
-                self.overruled.lock().unwrap_or_else(PoisonError::into_inner).insert(row, rates);
-            }
-            recording
-        };
-        rows.map(read).collect()
+    fn read_one(&self, row: usize, assembler: &mut Assembler) -> Recording {
+        if let Some(stored) = &self.stored {
+            let mut recording = [self.entries[row].known.clone()];
+            stored.fill(row..row + 1, &mut recording);
+            let [recording] = recording;
+            return recording;
+        }
+        let (recording, noticed) = assembler.read(row);
+        if let Some(rates) = noticed.overruled {
+            self.overruled.lock().unwrap_or_else(PoisonError::into_inner).insert(row, rates);
+        }
+        for note in noticed.notes {
+            let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+            let (first, count) = notes.entry(note).or_insert((row, 0));
+            (*first, *count) = (row.min(*first), *count + 1);
+        }
+        recording
     }
 }
 
@@ -117,10 +143,20 @@ impl Source for Cohort {
     }
 
     fn read(&self, rows: Range<usize>) -> RecordBatch {
-        let Some(stored) = &self.stored else { return COHORT.batch(&self.read_files(rows)) };
-        let mut recordings: Vec<_> =
-            self.entries[rows.clone()].iter().map(|entry| entry.known.clone()).collect();
-        stored.fill(rows, &mut recordings);
+        let mut assembler = Assembler::new(&self.input, &self.entries, &self.shared);
+        let (mut recordings, mut samples) = (Vec::new(), 0);
+        for row in rows {
+            let recording = self.read_one(row, &mut assembler);
+            samples += Signal::ALL
+                .iter()
+                .filter_map(|&signal| recording.signal(signal))
+                .map(<[f64]>::len)
+                .sum::<usize>();
+            recordings.push(recording);
+            if samples >= ENOUGH_SAMPLES {
+                break;
+            }
+        }
         COHORT.batch(&recordings)
     }
 }
@@ -139,10 +175,11 @@ fn read(
     path: &Path,
     setting: &str,
     key: &str,
+    sheet: Option<&Sheet>,
     input: &Input,
     tables: &mut Vec<(PathBuf, String)>,
 ) -> Result<Table, Error> {
-    let table = Table::read(path, Some(key), &[], input)
+    let table = Table::read(path, Some(key), &[], sheet, input)
         .map_err(|error| if path.is_file() { error } else { error.blaming(setting) })?;
     tables.push((path.to_owned(), table.hash.clone()));
     Ok(table)
@@ -152,10 +189,17 @@ fn read(
 fn stored_path(input: &Input, warnings: &mut Vec<String>) -> Option<PathBuf> {
     let [path] = &input.files[..] else { return None };
     if !path.is_dir() {
-        return (path.exists() && is_parquet(path)).then(|| path.clone());
+        let is_plain = || ParquetFile::open(path).is_ok_and(|file| file.value("dicrotic.table").is_none());
+        return (path.exists() && is_parquet(path) && !is_plain()).then(|| path.clone());
     }
     let stored = Some(path.join("cohort.parquet")).filter(|stored| stored.is_file())?;
-    if path.read_dir().ok()?.flatten().any(|entry| crate::formats::is_recording(&entry.path())) {
+    if path
+        .read_dir()
+        .ok()?
+        .flatten()
+        .map(|entry| entry.path())
+        .any(|path| crate::formats::is_recording(&path) && !is_parquet(&path))
+    {
         warnings.push(format!(
             "{} is read, and not the text files beside it; name those with a glob to read them",
             stored.display()

@@ -37,7 +37,7 @@ impl Covariates {
         entries: &mut [Entry],
         warnings: &mut Vec<String>,
     ) -> Result<(), Error> {
-        let subjects = table.take_key("subject", "identifies each subject")?;
+        let subjects = table.take_subjects()?;
         let path = table.path.display();
         let mut row_of = HashMap::new();
         for (row, subject) in subjects.iter().enumerate() {
@@ -88,8 +88,23 @@ impl Covariates {
         self.add(table, &rows, entries, warnings)
     }
 
+    /// Adds a table with a row a recording.
+    pub(crate) fn add_own(
+        &mut self,
+        table: Table,
+        entries: &mut [Entry],
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let rows: Vec<_> = (0..entries.len()).map(Some).collect();
+        self.add(table, &rows, entries, warnings)?;
+        for Entry { known, .. } in entries {
+            known.own_cuff = known.sbp.or(known.dbp).or(known.map).is_some();
+        }
+        Ok(())
+    }
+
     /// Adds the columns of `table`, in which `rows` are those of each entry.
-    pub(crate) fn add(
+    fn add(
         &mut self,
         mut table: Table,
         rows: &[Option<usize>],
@@ -99,6 +114,7 @@ impl Covariates {
         for cuff in CUFF {
             self.add_cuff(cuff, &mut table, rows, entries)?;
         }
+        warnings.extend(table.stray_words());
         let indices: UInt64Array = rows.iter().map(|row| row.map(|row| row as u64)).collect();
         for (field, array) in &table.columns {
             let array = arrow_select::take::take(array, &indices, None)

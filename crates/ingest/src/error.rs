@@ -25,6 +25,11 @@ impl Error {
         Error { message: format!("{}: {cause}", path.display()), setting: None }
     }
 
+    /// The message without the name of its file.
+    pub(crate) fn cause(self, path: &Path) -> String {
+        self.message.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&self.message).to_owned()
+    }
+
     pub(crate) fn blaming(self, key: &str) -> Error {
         BadSetting::new(key, self.message).into()
     }

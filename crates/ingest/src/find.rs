@@ -29,7 +29,9 @@ pub(crate) fn default_ids(names: &[&str]) -> Vec<String> {
         file.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(file)
     }
     let mut uses = HashMap::<&str, usize>::with_capacity(names.len());
-    names.iter().for_each(|name| *uses.entry(stem(name)).or_default() += 1);
+    // A manifest may name one file in several rows.
+    let distinct: HashSet<&str> = names.iter().copied().collect();
+    distinct.iter().for_each(|name| *uses.entry(stem(name)).or_default() += 1);
     // `a.csv.txt` has the stem `a.csv`, which may be the whole name of another file.
     let whole: HashSet<&str> = names.iter().copied().filter(|name| uses[stem(name)] > 1).collect();
     let id = |&name: &&str| {
@@ -42,8 +44,9 @@ pub(crate) fn default_ids(names: &[&str]) -> Vec<String> {
     names.iter().map(id).collect()
 }
 
-/// The recordings of `input.files`, each item's in sorted order.
+/// The files that `items` name, each item's in sorted order.
 pub(crate) fn entries(
+    items: &[PathBuf],
     input: &Input,
     skip: Option<&Path>,
     warnings: &mut Vec<String>,
@@ -51,8 +54,8 @@ pub(crate) fn entries(
     let real = |path: Option<&Path>| path.and_then(|path| path.canonicalize().ok());
     let mut search =
         Search { output: real(skip), covariates: real(input.covariates.as_deref()), ..Search::default() };
-    for (index, item) in input.files.iter().enumerate() {
-        let key = if input.files.len() > 1 { format!("files.{index}") } else { "files".to_owned() };
+    for (index, item) in items.iter().enumerate() {
+        let key = if items.len() > 1 { format!("files.{index}") } else { "files".to_owned() };
         search.item(item).map_err(|cause| BadSetting::new(key, format!("{}: {cause}", item.display())))?;
     }
     let Search { mut found, passed_over, .. } = search;
@@ -61,7 +64,7 @@ pub(crate) fn entries(
         let count = counted(passed_over.len(), "file");
         warnings.push(format!("passed over {count} of other kinds than recordings: {}", listed(passed_over)));
     }
-    if input.files.len() > 1 {
+    if items.len() > 1 {
         tell_apart(&mut found);
     }
     let ids = default_ids(&found.iter().map(|file| &*file.name).collect::<Vec<_>>());
@@ -94,7 +97,7 @@ fn tell_apart(found: &mut Vec<Found>) {
 }
 
 /// Names that are not Unicode can print alike.
-fn number_repeats(entries: &mut [Entry]) {
+pub(crate) fn number_repeats(entries: &mut [Entry]) {
     let mut seen = HashSet::with_capacity(entries.len());
     for (row, entry) in entries.iter_mut().enumerate() {
         while !seen.insert(entry.known.recording.clone()) {
@@ -153,9 +156,16 @@ impl Search {
         files.retain(|file| glob.is_empty() || pattern.matches_with(&file.name, options));
         // A glob that spells out an extension vouches for it.
         let any_kind = glob.is_empty() || glob.ends_with('*');
-        let (kept, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| {
+        let (mut kept, mut others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| {
             !is_about_the_data(&file.path) && (!any_kind || formats::is_recording(&file.path))
         });
+        // A WFDB header stands for its signal files and segments.
+        let members: HashSet<PathBuf> =
+            kept.iter().flat_map(|file| formats::wfdb::members(&file.path)).collect();
+        if !members.is_empty() {
+            kept.retain(|file| !members.contains(&file.path));
+            others.retain(|file| !members.contains(&file.path));
+        }
         if kept.is_empty() {
             let others = if others.is_empty() {
                 String::new()
@@ -228,6 +238,5 @@ fn is_about_the_data(path: &Path) -> bool {
     let is_notice = |stem: &std::ffi::OsStr| {
         ["readme", "license", "licence"].iter().any(|name| stem.eq_ignore_ascii_case(name))
     };
-    path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(manifest::NAME))
-        || path.file_stem().is_some_and(is_notice)
+    manifest::has_its_name(path) || path.file_stem().is_some_and(is_notice)
 }

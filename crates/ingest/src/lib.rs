@@ -9,23 +9,28 @@
 mod channels;
 mod cohort;
 mod covariates;
+mod describe;
 mod error;
 mod find;
 mod formats;
 mod input;
 mod limits;
 mod manifest;
+mod panics;
 mod parquet_file;
 mod recording;
 mod stored;
+mod survey;
 mod table;
 mod text;
 mod timing;
 mod units;
+mod xlsx;
 
 pub use cohort::Cohort;
+pub use describe::{ChannelDescription, Description, Listing, describe, list};
 pub use error::Error;
-pub use input::{Channel, Channels, Decimal, Input, Separator};
+pub use input::{Channel, Channels, Decimal, Input, Separator, Sheet};
 pub use table::read_table;
 
 /// The text of a file in any common encoding, or the cause and remedy if it is not text.

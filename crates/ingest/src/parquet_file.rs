@@ -1,11 +1,8 @@
 //! Parquet files, whose reader may panic on corrupt data.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, Read};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::SchemaRef;
@@ -51,6 +48,14 @@ impl ParquetFile {
         self.metadata.metadata().row_groups().iter().map(|group| group.num_rows().try_into().unwrap_or(0))
     }
 
+    /// The bytes that its columns take when decoded: as stated, and at least eight a value.
+    pub(crate) fn unpacked_size(&self) -> i64 {
+        let chunks = self.metadata.metadata().row_groups().iter().flat_map(|group| group.columns());
+        chunks
+            .map(|chunk| chunk.uncompressed_size().max(chunk.num_values().saturating_mul(8)))
+            .fold(0, i64::saturating_add)
+    }
+
     /// The columns that `keep` names, from one row group or from all.
     pub(crate) fn read(
         &self,
@@ -91,27 +96,12 @@ pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::in_file(path, format!("it is not Parquet, or is damaged ({cause}); write or copy it again"))
 }
 
-thread_local! {
-    static GUARDED: Cell<bool> = const { Cell::new(false) };
-}
-
 /// Runs `read` on the file, and turns a panic into an error without printing it.
 fn guarded<T>(
     path: &Path,
     read: impl FnOnce(File) -> Result<T, Box<dyn std::error::Error>>,
 ) -> Result<T, Error> {
-    static QUIETEN: Once = Once::new();
-    QUIETEN.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !GUARDED.get() {
-                usual(info);
-            }
-        }));
-    });
     let file = File::open(path).map_err(|error| Error::in_file(path, unreadable(&error)))?;
-    GUARDED.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| read(file)));
-    GUARDED.set(false);
-    outcome.unwrap_or_else(|_| Err("its data cannot be decoded".into())).map_err(|cause| damaged(path, cause))
+    let outcome = crate::panics::caught(|| read(file));
+    outcome.unwrap_or_else(|| Err("its data cannot be decoded".into())).map_err(|cause| damaged(path, cause))
 }

@@ -48,6 +48,29 @@ pub(crate) enum Unit {
     Other,
 }
 
+/// The spellings of what an uncalibrated transducer gives.
+const ARBITRARY: [&str; 15] = [
+    "v",
+    "mv",
+    "uv",
+    "volt",
+    "volts",
+    "au",
+    "a/u",
+    "arbitrary",
+    "arbitrary/units",
+    "arb/units",
+    "counts",
+    "adc",
+    "adu",
+    "nu",
+    "lsb",
+];
+
+pub(crate) fn is_arbitrary(unit: &str) -> bool {
+    spelling(unit).is_some_and(|unit| ARBITRARY.contains(&unit.as_str()))
+}
+
 const MILLISECOND: Unit = Unit::Of(Quantity::Time, 1e-3);
 
 impl Unit {
@@ -86,10 +109,9 @@ impl Unit {
             "cm2" | "sq/cm" => of(Area, 1e2),
             "m2" => of(Area, 1e6),
             "um2" => of(Area, 1e-6),
-            "v" | "mv" | "uv" | "volt" | "volts" | "au" | "a/u" | "%" | "bpm" | "hz" | "khz" | "kg"
-            | "years" | "mmhg/s" | "m/s2" | "cm/s2" | "w/m2" | "kg/m2" | "mmhg/m" | "mmhg/cm" | "pa/m" => {
-                Unit::Other
-            }
+            "%" | "bpm" | "hz" | "khz" | "kg" | "years" | "mmhg/s" | "m/s2" | "cm/s2" | "w/m2" | "kg/m2"
+            | "mmhg/m" | "mmhg/cm" | "pa/m" => Unit::Other,
+            other if ARBITRARY.contains(&other) => Unit::Other,
             _ => return None,
         })
     }

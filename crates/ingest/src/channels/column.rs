@@ -3,10 +3,14 @@
 use dicrotic_schema::Signal;
 
 use crate::formats::Heading;
-use crate::units::{Quantity, Unit, split_header};
+use crate::units::{Quantity, Unit, is_arbitrary, split_header};
 
 /// Channels that share a unit with an arterial signal and are something else.
-const OTHER_THINGS: [&str; 34] = [
+const OTHER_THINGS: [&str; 38] = [
+    "lvp",
+    "rvp",
+    "lap",
+    "rap",
     "co2",
     "etco2",
     "petco2",
@@ -132,6 +136,37 @@ impl<'a> Column<'a> {
         (by_name || self.measures(quantity)) && !is_other && !is_flow_velocity
     }
 
+    /// The signals that it could be.
+    pub(super) fn signals(&self) -> Vec<Signal> {
+        let fits = |signal: &Signal| match self.heading.default_for {
+            Some(own) => own == *signal,
+            None => !self.heading.is_label && self.fits(Quantity::Signal(*signal)),
+        };
+        Signal::ALL.iter().copied().filter(fits).collect()
+    }
+
+    /// Whether it has no unit, or one such as volts or counts.
+    pub(super) fn is_uncalibrated(&self) -> bool {
+        !self.heading.is_clock && self.unit_text.is_none_or(is_arbitrary)
+    }
+
+    fn has_word(&self, words: &[&str]) -> bool {
+        self.words.iter().any(|word| words.contains(&word.trim_end_matches(|c: char| c.is_ascii_digit())))
+    }
+
+    pub(super) fn is_tonometry(&self) -> bool {
+        self.has_word(&["tono", "tonometry", "tonometer", "carotid", "radial"])
+            && self.is_uncalibrated()
+            && !self.is_other_trace()
+            && !Quantity::all().any(|quantity| self.is_named(quantity))
+    }
+
+    /// Whether it is named as something that cuff values must not turn into a pressure.
+    pub(super) fn is_other_trace(&self) -> bool {
+        self.has_word(&["ecg", "ekg", "emg", "eeg", "ppg", "pleth", "doppler", "trigger"])
+            || self.words.iter().any(|word| word.len() > 1 && OTHER_THINGS.contains(&word.as_str()))
+    }
+
     pub(super) fn label(&self) -> String {
         if self.heading.name.is_empty() {
             format!("column {}", self.index + 1)
@@ -153,4 +188,27 @@ pub(crate) fn is_signal(header: &str) -> bool {
     let heading = Heading { name: header.to_owned(), ..Heading::default() };
     let column = Column::new(0, &heading);
     Signal::ALL.iter().any(|&signal| column.is_named(Quantity::Signal(signal)))
+}
+
+/// Whether a header names time.
+pub(crate) fn is_time(header: &str) -> bool {
+    Column::new(0, &Heading { name: header.to_owned(), ..Heading::default() }).is_named(Quantity::Time)
+}
+
+/// What a channel could be.
+pub(crate) struct Meaning {
+    pub(crate) unit: Option<String>,
+    pub(crate) signals: Vec<Signal>,
+    /// If it could be time: the seconds in its unit, where that is known.
+    pub(crate) time: Option<Option<f64>>,
+}
+
+pub(crate) fn meaning(index: usize, heading: &Heading) -> Meaning {
+    let column = Column::new(index, heading);
+    let mut signals = column.signals();
+    if signals.is_empty() && column.is_tonometry() {
+        signals.push(Signal::Pressure);
+    }
+    let time = (!heading.is_label && column.fits(Quantity::Time)).then(|| column.factor(Quantity::Time));
+    Meaning { unit: column.unit_text.map(str::to_owned), signals, time }
 }

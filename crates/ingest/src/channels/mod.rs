@@ -1,56 +1,132 @@
 //! Chooses the channel of each signal and of time, and finds its unit.
 
 mod column;
+mod find;
 
-use dicrotic_schema::{Signal, did_you_mean};
+use dicrotic_schema::Signal;
 
 use column::Column;
-pub(crate) use column::{is_recognised, is_signal};
+pub(crate) use column::{Meaning, is_recognised, is_signal, is_time, meaning};
+use find::Search;
 
-use crate::error::{counted, listed, quoted};
+use crate::error::{listed, quoted};
 use crate::formats::Heading;
-use crate::units::{Quantity, Unit, split_header};
+use crate::units::{Quantity, Unit, is_arbitrary};
 use crate::{Channel, Channels};
 
-/// The channels to read, each with the factor that gives its fixed unit.
-#[derive(Default)]
-pub(crate) struct Choice {
-    pub(crate) signals: Vec<(Signal, usize, f64)>,
-    /// Time may lack a unit, which a rate can then settle.
-    pub(crate) time: Option<(usize, Option<f64>)>,
+const PRESSURE: Quantity = Quantity::Signal(Signal::Pressure);
+const PERIPHERAL: Quantity = Quantity::Signal(Signal::PeripheralPressure);
+const CUFF_REMEDY: &str =
+    "an uncalibrated pressure needs cuff values (`sbp` and `dbp`) in a manifest or covariates";
+
+/// The signals to take from one file.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Wanted {
+    /// Those that the settings name, or all that are found, except these.
+    AllBut(Vec<Signal>),
+    Only(Signal),
 }
 
-/// Every fault is reported at once, so that one round of settings cures them.
-pub(crate) fn choose(headings: &[Heading], settings: &Channels) -> Result<Choice, String> {
-    let columns: Vec<Column> =
-        headings.iter().enumerate().map(|(i, heading)| Column::new(i, heading)).collect();
-    let given = settings.signals();
-    let wanted = if given.is_empty() { Signal::ALL } else { &given };
+impl Wanted {
+    pub(crate) fn includes(&self, signal: Signal) -> bool {
+        match self {
+            Wanted::AllBut(others) => !others.contains(&signal),
+            Wanted::Only(own) => *own == signal,
+        }
+    }
+}
+
+pub(crate) struct Chosen {
+    pub(crate) signal: Signal,
+    pub(crate) column: usize,
+    /// What gives its fixed unit; `None` for a pressure in arbitrary units.
+    pub(crate) factor: Option<f64>,
+}
+
+/// The channels to read.
+#[derive(Default)]
+pub(crate) struct Choice {
+    pub(crate) signals: Vec<Chosen>,
+    /// Time may lack a unit, which a rate can then settle.
+    pub(crate) time: Option<(usize, Option<f64>)>,
+    /// Why signals were left out.
+    pub(crate) notes: Vec<String>,
+}
+
+fn columns(headings: &[Heading]) -> Vec<Column<'_>> {
+    headings.iter().enumerate().map(|(i, heading)| Column::new(i, heading)).collect()
+}
+
+/// Whether any channel could be a signal, if need be with a unit or a choice from the user.
+pub(crate) fn has_signal(headings: &[Heading], settings: &Channels) -> bool {
+    let columns = columns(headings);
+    let is_candidate = |column: &Column| !column.signals().is_empty() || column.is_tonometry();
+    columns.iter().any(is_candidate)
+        || (!settings.signals().is_empty()
+            && choose(headings, settings, &Wanted::AllBut(Vec::new()), true).is_ok())
+}
+
+/// Every fault is reported at once, so that one round of settings cures them. With cuff values, a
+/// pressure may be in arbitrary units.
+pub(crate) fn choose(
+    headings: &[Heading],
+    settings: &Channels,
+    wanted: &Wanted,
+    has_cuff: bool,
+) -> Result<Choice, String> {
+    let (columns, unset) = (columns(headings), Channel::default());
     let (mut choice, mut faults, mut taken) = (Choice::default(), Vec::new(), Vec::new());
-    for quantity in [Quantity::Time].into_iter().chain(wanted.iter().copied().map(Quantity::Signal)) {
-        let setting = settings.get(quantity);
-        let found = find(&columns, quantity, setting, &taken).and_then(|column| {
-            let Some(column) = column else { return Ok(()) };
-            if taken.contains(&column.index) {
-                let label = quoted(&column.label());
-                return Err(format!("{label} is chosen twice; correct input.channels.{}", quantity.name()));
+    for quantity in quantities(headings, settings, wanted) {
+        let is_required = matches!(wanted, Wanted::Only(_)) && quantity != Quantity::Time;
+        let setting = settings.get(quantity).or(is_required.then_some(&unset));
+        let is_stated_raw = setting.and_then(|setting| setting.unit.as_deref()).is_some_and(is_arbitrary);
+        let may_be_raw = [PRESSURE, PERIPHERAL].contains(&quantity) && (has_cuff || is_stated_raw);
+        let search = Search { columns: &columns, quantity, setting, taken: &taken, may_be_raw };
+        let column = match search.candidates().as_deref() {
+            Ok([]) => continue,
+            Ok(&[column]) => column,
+            // The pressure can be analysed without the signal that is in doubt.
+            Ok(several)
+                if setting.is_none() && choice.signals.iter().any(|own| own.signal == Signal::Pressure) =>
+            {
+                let (name, doubt) = (quantity.name(), search.ambiguous(several));
+                choice.notes.push(format!("{name} is left out, as {doubt}, and name the pressure too"));
+                continue;
             }
-            taken.push(column.index);
-            match (quantity, factor(column, quantity, setting)?) {
-                (Quantity::Time, factor) => choice.time = Some((column.index, factor)),
-                (Quantity::Signal(signal), Some(factor)) => {
-                    choice.signals.push((signal, column.index, factor))
-                }
-                (_, None) => return Err(no_unit(column, quantity)),
+            Ok(several) => {
+                faults.push(search.ambiguous(several));
+                continue;
             }
-            Ok(())
-        });
-        faults.extend(found.err());
+            Err(fault) => {
+                faults.push(fault.clone());
+                continue;
+            }
+        };
+        if taken.contains(&column.index) {
+            faults.push(format!(
+                "{} is chosen twice; correct input.channels.{}",
+                quoted(&column.label()),
+                quantity.name()
+            ));
+            continue;
+        }
+        taken.push(column.index);
+        let is_raw = may_be_raw
+            && (is_stated_raw
+                || (column.is_uncalibrated() && setting.is_none_or(|setting| setting.unit.is_none())));
+        match (quantity, if is_raw { Ok(None) } else { factor(column, quantity, setting) }) {
+            (_, Err(fault)) => faults.push(fault),
+            (Quantity::Time, Ok(factor)) => choice.time = Some((column.index, factor)),
+            (_, Ok(None)) if !is_raw => faults.push(no_unit(column, quantity)),
+            (Quantity::Signal(signal), Ok(factor)) => {
+                choice.signals.push(Chosen { signal, column: column.index, factor })
+            }
+        }
     }
     if faults.is_empty() && choice.signals.is_empty() {
         faults.push(format!(
             "no signal is recognised among {}; choose one by name or number, as in \
-             --set input.channels.pressure.column={} --set input.channels.pressure.unit=mmHg",
+             --set input.channels.pressure.column={} --set input.channels.pressure.unit=mmHg; {CUFF_REMEDY}",
             listed(columns.iter().map(Column::label)),
             columns.len().min(2),
         ));
@@ -58,93 +134,24 @@ pub(crate) fn choose(headings: &[Heading], settings: &Channels) -> Result<Choice
     if faults.is_empty() { Ok(choice) } else { Err(faults.join(". Also, ")) }
 }
 
-fn find<'a>(
-    columns: &'a [Column<'a>],
-    quantity: Quantity,
-    setting: Option<&Channel>,
-    taken: &[usize],
-) -> Result<Option<&'a Column<'a>>, String> {
-    let key = quantity.name();
-    let found = match setting {
-        Some(Channel { column: Some(number), .. }) => {
-            let has = counted(columns.len(), "column");
-            let absent = || format!("it has {has}, so no column {number}; correct input.channels.{key}");
-            vec![columns.get(number.wrapping_sub(1)).ok_or_else(absent)?]
-        }
-        Some(Channel { name: Some(name), .. }) => named(columns, name, quantity)?,
-        _ => {
-            let free = || columns.iter().filter(|column| !taken.contains(&column.index));
-            let mut found: Vec<&Column> = free().filter(|column| column.fits(quantity)).collect();
-            let has_unit = |column: &&Column| column.factor(quantity).is_some();
-            if setting.is_none_or(|setting| setting.unit.is_none()) && found.iter().any(has_unit) {
-                found.retain(has_unit);
-            }
-            if found.is_empty() && setting.is_some() {
-                // A unit alone is enough where there is only one column that it can mean.
-                found = free().filter(|column| column.unit.is_none()).collect();
-                if found.len() != 1 || Quantity::all().any(|other| found[0].is_named(other)) {
-                    let among = listed(columns.iter().map(Column::label));
-                    return Err(format!(
-                        "no {key} is recognised among {among}; give input.channels.{key} a name or column"
-                    ));
-                }
-            }
-            found
-        }
-    };
-    match found[..] {
-        [] | [_] => Ok(found.first().copied()),
-        [first, ..] => Err(format!(
-            "{} could be {key}: {}; choose one, as in --set {}",
-            counted(found.len(), "column"),
-            listed(found.iter().map(|column| column.label())),
-            setting_for(first, columns, key),
-        )),
+/// What to look for, in order.
+fn quantities(headings: &[Heading], settings: &Channels, wanted: &Wanted) -> Vec<Quantity> {
+    let mut signals = if let Wanted::Only(signal) = wanted { vec![*signal] } else { settings.signals() };
+    if signals.is_empty() {
+        let is_default =
+            |signal: &Signal| headings.iter().any(|heading| heading.default_for == Some(*signal));
+        signals = Signal::ALL.iter().copied().filter(is_default).collect();
     }
-}
-
-/// The setting that picks `column`, safe to paste into a shell.
-fn setting_for(column: &Column, columns: &[Column], key: &str) -> String {
-    let name = &column.heading.name;
-    let is_unique = columns.iter().filter(|other| folded(&other.heading.name) == folded(name)).count() == 1;
-    let only = |signs: &str| name.chars().all(|c| c.is_alphanumeric() || signs.contains(c));
-    match is_unique && name.starts_with(char::is_alphabetic) {
-        true if only("_") => format!("input.channels.{key}={name}"),
-        true if only("_ ()[]/.-") => format!("\"input.channels.{key}={name}\""),
-        _ => format!("input.channels.{key}={}", column.index + 1),
+    if signals.is_empty() {
+        signals =
+            Signal::ALL.iter().copied().filter(|&signal| signal != Signal::PeripheralPressure).collect();
     }
-}
-
-fn folded(name: &str) -> String {
-    name.chars().filter(|&c| !c.is_whitespace() && c != '_').flat_map(char::to_lowercase).collect()
-}
-
-/// The columns with this header, or failing that with this header less its unit.
-fn named<'a>(
-    columns: &'a [Column<'a>],
-    name: &str,
-    quantity: Quantity,
-) -> Result<Vec<&'a Column<'a>>, String> {
-    let (whole, (stem, unit)) = (folded(name), split_header(name));
-    let (stem, unit) = (folded(stem), unit.and_then(Unit::parse));
-    let tests: [&dyn Fn(&Column) -> bool; 4] = [
-        &|column| column.heading.name == name,
-        &|column| folded(&column.heading.name) == whole,
-        &|column| folded(column.stem) == whole,
-        &|column| unit.is_some() && column.unit == unit && folded(column.stem) == stem,
-    ];
-    let mut matches =
-        tests.iter().map(|test| columns.iter().filter(|column| test(column)).collect::<Vec<_>>());
-    matches.find(|found| !found.is_empty()).ok_or_else(|| {
-        let names: Vec<&str> =
-            columns.iter().map(|column| &*column.heading.name).filter(|name| !name.is_empty()).collect();
-        let remedy = if names.is_empty() {
-            "it has no header, so give the column's number".to_owned()
-        } else {
-            did_you_mean(name, names)
-        };
-        format!("it has no column {} for input.channels.{}; {remedy}", quoted(name), quantity.name())
-    })
+    // A peripheral pressure that is named is no candidate for the other pressure.
+    if settings.get(PERIPHERAL).is_some_and(|own| own.name.is_some() || own.column.is_some()) {
+        signals.sort_by_key(|&signal| signal != Signal::PeripheralPressure);
+    }
+    signals.retain(|&signal| wanted.includes(signal));
+    [Quantity::Time].into_iter().chain(signals.into_iter().map(Quantity::Signal)).collect()
 }
 
 fn factor(column: &Column, quantity: Quantity, setting: Option<&Channel>) -> Result<Option<f64>, String> {
@@ -161,8 +168,9 @@ fn factor(column: &Column, quantity: Quantity, setting: Option<&Channel>) -> Res
         });
     }
     if own.is_none() && column.unit.is_some() {
+        let cuff = cuff_remedy(column, quantity);
         return Err(format!(
-            "{label} is in {unit}, which is not a unit of {key}; correct the header, or choose the columns to read in [input.channels]"
+            "{label} is in {unit}, which is not a unit of {key}; correct the header, or choose the columns to read in [input.channels]{cuff}"
         ));
     }
     let Some(stated) = stated else { return Ok(own) };
@@ -178,10 +186,16 @@ fn no_unit(column: &Column, quantity: Quantity) -> String {
     let cause =
         column.unit_text.map_or("no unit".to_owned(), |unit| format!("the unknown unit {}", quoted(unit)));
     format!(
-        "{} has {cause}; put one of {} in its header, or give it, as in --set input.channels.{}.unit={}",
+        "{} has {cause}; put one of {} in its header, or give it, as in --set input.channels.{}.unit={}{}",
         quoted(&column.label()),
         quantity.units().join(", "),
         quantity.name(),
         quantity.units()[0],
+        cuff_remedy(column, quantity),
     )
+}
+
+fn cuff_remedy(column: &Column, quantity: Quantity) -> String {
+    let applies = [PRESSURE, PERIPHERAL].contains(&quantity) && column.is_uncalibrated();
+    if applies { format!("; {CUFF_REMEDY}") } else { String::new() }
 }

@@ -1,6 +1,7 @@
 //! Delimited text: a row a sample, a column a channel.
 
 use super::layout::Delimited;
+use super::long::{Row, Tabular, Visit};
 use super::{Contents, Heading};
 use crate::error::{counted, quoted};
 use crate::text::number::{self, Evidence};
@@ -60,6 +61,45 @@ impl Contents for Delimited<'_> {
         let (mut rows, mut cells) = (self.body, Vec::new());
         let line = std::iter::from_fn(|| next_row(&mut rows, &mut cells)).nth(sample);
         format!("line {}", line.unwrap_or(self.body.line))
+    }
+}
+
+impl Tabular for Delimited<'_> {
+    fn each_row(&self, visit: Visit) {
+        let (mut rows, mut cells) = (self.body, Vec::new());
+        loop {
+            let offset = self.body.rest().len() - rows.rest().len();
+            let Some(line) = next_row(&mut rows, &mut cells) else { return };
+            // Files that were joined end to end repeat their header.
+            if cells.len() < self.headings.len()
+                || cells.iter().zip(&self.headings).any(|(cell, heading)| *cell != heading.name)
+            {
+                visit(Row { offset, line }, &|column, text| {
+                    text.extend(cells.get(column).map(|cell| &**cell))
+                });
+            }
+        }
+    }
+
+    fn samples_at(&self, rows: &[Row], channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
+        let mut columns: Vec<Vec<f64>> = channels.iter().map(|_| Vec::with_capacity(rows.len())).collect();
+        let (mut cells, mut values) = (Vec::new(), vec![0.0; channels.len()]);
+        for row in rows {
+            next_row(&mut Rows::new(&self.body.rest()[row.offset..], self.body.separator), &mut cells);
+            if cells.len() < self.whole {
+                return Err(self.cut_short((row.line, cells.len())));
+            }
+            self.any_row(row.line, &cells, channels, &mut values)?;
+            columns.iter_mut().zip(&values).for_each(|(column, &value)| column.push(value));
+        }
+        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
+            clock::pass_midnight(column);
+        }
+        Ok(columns)
+    }
+
+    fn place_of(&self, row: Row) -> String {
+        format!("line {}", row.line)
     }
 }
 

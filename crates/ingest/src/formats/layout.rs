@@ -64,6 +64,7 @@ impl<'a> Delimited<'a> {
             .find_samples(Rows::new(text, separator))
             .ok_or("it has no rows of numbers; a recording has a row a sample and a column a signal")?;
         let preamble::Header { mut headings, body } = preamble::header(&above, first, &model.numeric);
+        let body = without_footer(body);
         if headings.is_empty() {
             headings.resize(model.numeric.len().max(filled_width(&cells)), Heading::default());
         }
@@ -82,6 +83,27 @@ impl<'a> Delimited<'a> {
         let decimal = shown.unwrap_or(Decimal::Point);
         Ok(Delimited { headings, body, decimal, decimal_is_stated: stated.is_some(), whole })
     }
+}
+
+/// The rows less a footer: closing lines that hold no number, below an empty row.
+fn without_footer(body: Rows) -> Rows {
+    const LONGEST_FOOTER: usize = 100;
+    let (text, mut cells) = (body.rest(), Vec::new());
+    let (mut end, mut cut) = (text.len(), text.len());
+    for _ in 0..LONGEST_FOOTER {
+        let above = text[..end].strip_suffix('\n').unwrap_or(&text[..end]);
+        let above = above.strip_suffix('\r').unwrap_or(above);
+        let Some(start) = above.rfind(['\n', '\r']).map(|at| at + 1) else { break };
+        Rows::new(&above[start..], body.separator).read(&mut cells);
+        if cells.iter().any(|cell| is_value(cell)) {
+            break;
+        }
+        if cells.len() != 1 && filled_width(&cells) == 0 {
+            cut = start;
+        }
+        end = start;
+    }
+    body.until(&Rows::new(&text[cut..], body.separator))
 }
 
 /// Up to five lines with digits, from the later part of the text if it has any.
@@ -223,4 +245,17 @@ fn shown_decimal(mut rows: Rows) -> Result<Option<Decimal>, String> {
         }
     }
     doubt.map_or(Ok(None), Err)
+}
+
+/// The decimal mark of a device's export, which never groups thousands: the first that its numbers have.
+pub(super) fn device_decimal(mut rows: Rows) -> Decimal {
+    let mut cells = Vec::new();
+    while rows.read(&mut cells).is_some() {
+        for cell in cells.iter().take_while(|cell| uncomment(cell).is_none()) {
+            if let Evidence::Only(mark) | Evidence::Ambiguous(mark) = number::evidence(cell) {
+                return mark;
+            }
+        }
+    }
+    Decimal::Point
 }

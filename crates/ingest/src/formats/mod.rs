@@ -1,18 +1,18 @@
 //! File formats. Each describes what a file holds, and leaves the choice of signals and units to its caller.
 
+mod bpplus;
 mod columns;
 mod delimited;
+mod edf;
 mod labchart;
+mod layout;
 mod long;
+mod matlab;
+mod preamble;
 mod pwdb;
 mod sphygmocor;
-mod workbook;
 pub(crate) mod wfdb;
-mod matlab;
-mod edf;
-mod bpplus;
-mod layout;
-mod preamble;
+mod workbook;
 
 use std::fs::File;
 use std::io::Read;
@@ -167,7 +167,10 @@ impl Parts for AboutSubjects {
 }
 
 /// The extensions that mark a file in a folder as a recording.
-pub(crate) const EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "dat", "asc", "tab", "prn", "xlsx", "xlsm", "parquet", "mat", "hea", "edf", "bdf", "xml"];
+pub(crate) const EXTENSIONS: &[&str] = &[
+    "csv", "tsv", "txt", "dat", "asc", "tab", "prn", "xlsx", "xlsm", "parquet", "mat", "hea", "edf", "bdf",
+    "xml",
+];
 
 /// The extensions of files that often hold several recordings, and so are always opened to be listed.
 pub(crate) const CONTAINERS: &[&str] = &["xlsx", "xlsm", "parquet", "mat"];

@@ -10,7 +10,7 @@ use arrow_schema::{DataType, FieldRef};
 use crate::covariates::Column;
 
 /// The column with categories spelled out and every kind of text as Utf8; numbers too, if `is_text`.
-pub(super) fn plain(field: &FieldRef, array: &ArrayRef, is_text: bool) -> Column {
+pub(crate) fn plain(field: &FieldRef, array: &ArrayRef, is_text: bool) -> Column {
     let spelled = array
         .as_any_dictionary_opt()
         .and_then(|codes| arrow_select::take::take(codes.values(), codes.keys(), None).ok());
@@ -28,7 +28,7 @@ pub(super) fn plain(field: &FieldRef, array: &ArrayRef, is_text: bool) -> Column
 }
 
 /// Text or numbers as text; `None` for other types.
-pub(super) fn texts(array: &ArrayRef) -> Option<StringArray> {
+pub(crate) fn texts(array: &ArrayRef) -> Option<StringArray> {
     fn printed<T: ToString>(values: impl Iterator<Item = Option<T>>) -> StringArray {
         values.map(|value| value.map(|value| value.to_string())).collect()
     }

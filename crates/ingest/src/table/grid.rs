@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
+use super::is_key;
 use crate::Separator::{self, Comma, Pipe, Semicolon, Space, Tab};
 use crate::error::{counted, quoted};
 use crate::text::{Cell, Rows, declared_separator, filled_width, number, uncomment};
@@ -45,7 +46,16 @@ impl Row<'_> {
 
 impl<'a> Grid<'a> {
     pub(super) fn read(text: &'a str, key: Option<&str>) -> Result<Grid<'a>, String> {
-        let header = header(text, key).ok_or("it has no header; name the columns in its first line")?;
+        Grid::with(text, key, None)
+    }
+
+    pub(super) fn of_sheet(text: &'a str, key: Option<&str>) -> Result<Grid<'a>, String> {
+        Grid::with(text, key, Some(Tab))
+    }
+
+    fn with(text: &'a str, key: Option<&str>, separator: Option<Separator>) -> Result<Grid<'a>, String> {
+        let header =
+            header(text, key, separator).ok_or("it has no header; name the columns in its first line")?;
         let (mut rows, named) = (header.after, filled_width(&header.cells));
         let column = |name: &Cell| TextColumn { name: name.to_string(), unit: None, cells: Vec::new() };
         let mut grid = Grid {
@@ -121,8 +131,8 @@ impl<'a> Grid<'a> {
 
 /// Whether a text is a table with names under a `file` column, and not a recording whose preamble has that word.
 pub(crate) fn lists_files(text: &str) -> bool {
-    header(text, Some("file")).is_some_and(|header| {
-        let Some(column) = header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("file")) else {
+    header(text, Some("file"), None).is_some_and(|header| {
+        let Some(column) = header.cells.iter().position(|cell| is_key(cell, "file")) else {
             return false;
         };
         let below = head(header.after);
@@ -143,9 +153,10 @@ fn head(mut rows: Rows) -> Vec<Row> {
     std::iter::from_fn(next).filter(|row| row.filled() > 0).take(HEAD).collect()
 }
 
-fn header<'a>(text: &'a str, key: Option<&str>) -> Option<Row<'a>> {
+fn header<'a>(text: &'a str, key: Option<&str>, known: Option<Separator>) -> Option<Row<'a>> {
     let declared = declared_separator(text);
-    let separators = declared.map_or(vec![Tab, Semicolon, Comma, Pipe, Space], |separator| vec![separator]);
+    let separators =
+        known.or(declared).map_or(vec![Tab, Semicolon, Comma, Pipe, Space], |separator| vec![separator]);
     let head_with = |separator| {
         let mut rows = Rows::new(text, separator).multiline();
         if declared.is_some() {
@@ -157,8 +168,7 @@ fn header<'a>(text: &'a str, key: Option<&str>) -> Option<Row<'a>> {
     // Spaces are also found in titles and names, so they are the last resort.
     let (marked, spaced) = heads.split_at(heads.len().min(4));
     let keyed = |heads: &[Vec<Row<'a>>]| {
-        let has_key =
-            |row: &&Row| row.cells.iter().any(|cell| key.is_some_and(|key| cell.eq_ignore_ascii_case(key)));
+        let has_key = |row: &&Row| row.cells.iter().any(|cell| key.is_some_and(|key| is_key(cell, key)));
         let rows = heads.iter().flatten().filter(has_key).filter(|row| !row.is_comment());
         // In a lone column a comma or semicolon is part of a name.
         rows.min_by_key(|row| Reverse(row.filled())).cloned()

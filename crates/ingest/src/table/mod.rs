@@ -1,33 +1,37 @@
-//! Tables of text or Parquet: manifests, covariates, and whatever `dicrotic stats` is given.
+//! Tables of text, xlsx or Parquet: manifests, covariates, and whatever `dicrotic stats` is given.
 
-mod cells;
+pub(crate) mod cells;
 mod grid;
+mod kinds;
+mod sources;
 mod typing;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
 use arrow_array::{RecordBatch, StringArray};
 use arrow_schema::{DataType, Field, Schema};
 
 pub(crate) use grid::lists_files;
+pub(crate) use kinds::{distinct, is_about_subjects, is_key, text_is_about_subjects};
 
 use crate::covariates::Column;
-use crate::error::{listed, quoted, unreadable};
+use crate::error::{listed, quoted};
 use crate::parquet_file::{ParquetFile, is_parquet};
 use crate::text::number::{self, Evidence};
 use crate::units::{Quantity, Unit, split_header};
-use crate::{Decimal, Error, Input};
+use crate::{Decimal, Error, Input, Sheet, formats, xlsx};
 
 /// The columns that are text whatever they hold.
 const IDENTIFIERS: [&str; 3] = ["recording", "subject", "file"];
 
-/// Reads a delimited or Parquet table. A delimited column is Int64 or Float64 if all of it is numbers,
+/// Reads a delimited, xlsx or Parquet table. A delimited column is Int64 or Float64 if all of it is numbers,
 /// and otherwise Utf8. `recording`, `subject`, `file` and the columns in `text` are always Utf8.
 pub fn read_table(path: impl AsRef<Path>, text: &[&str]) -> Result<RecordBatch, Error> {
     let path = path.as_ref();
     let (fields, arrays): (Vec<_>, Vec<_>) =
-        Table::read(path, None, text, &Input::default())?.columns.into_iter().unzip();
+        Table::read(path, None, text, None, &Input::default())?.columns.into_iter().unzip();
     RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(|error| Error::in_file(path, error))
 }
 
@@ -39,12 +43,19 @@ pub(crate) struct Table {
     /// The line of each row; empty for Parquet.
     lines: Vec<usize>,
     decimal: Option<Decimal>,
+    sheet: Option<String>,
 }
 
 impl Table {
     /// `key` is a column that the header should have, which tells it from the lines above it.
-    pub(crate) fn read(path: &Path, key: Option<&str>, text: &[&str], input: &Input) -> Result<Table, Error> {
-        let is_text = |name: &str| IDENTIFIERS.iter().chain(text).any(|text| name.eq_ignore_ascii_case(text));
+    pub(crate) fn read(
+        path: &Path,
+        key: Option<&str>,
+        text: &[&str],
+        sheet: Option<&Sheet>,
+        input: &Input,
+    ) -> Result<Table, Error> {
+        let is_text = |name: &str| IDENTIFIERS.iter().chain(text).any(|text| is_key(name, text));
         if is_parquet(path) {
             let file = ParquetFile::open(path)?;
             let batch = file.read(None, |_| true)?;
@@ -57,19 +68,65 @@ impl Table {
                 columns,
                 lines: Vec::new(),
                 decimal: None,
+                sheet: None,
             });
         }
         let fault = |cause| Error::in_file(path, cause);
-        let bytes = std::fs::read(path).map_err(|error| fault(unreadable(&error)))?;
+        let bytes = formats::load(path).map_err(fault)?;
+        let (path_buf, hash) = (path.to_owned(), crate::hash(&bytes));
+        if xlsx::is_workbook(&bytes) {
+            let sheet = sources::sheet(&bytes, key, sheet).map_err(fault)?;
+            let fault = |cause: String| fault(xlsx::in_sheet(&sheet.name, &cause));
+            let grid =
+                grid::Grid::of_sheet(sheet.text.as_deref().map_err(|cause| fault(cause.clone()))?, key)
+                    .map_err(fault)?;
+            let (columns, decimal) = typing::columns(&grid, is_text, None).map_err(fault)?;
+            return Ok(Table {
+                path: path_buf,
+                hash,
+                columns,
+                lines: grid.lines,
+                decimal,
+                sheet: Some(sheet.name.clone()),
+            });
+        }
         let text = crate::text::decode(&bytes, input.encoding.as_deref()).map_err(fault)?;
         let grid = grid::Grid::read(&text, key).map_err(fault)?;
         let (columns, decimal) = typing::columns(&grid, is_text, input.decimal).map_err(fault)?;
-        Ok(Table { path: path.to_owned(), hash: crate::hash(&bytes), columns, lines: grid.lines, decimal })
+        Ok(Table { path: path_buf, hash, columns, lines: grid.lines, decimal, sheet: None })
     }
 
     /// Where a user finds this row.
     pub(crate) fn place(&self, row: usize) -> String {
-        self.lines.get(row).map_or_else(|| format!("row {}", row + 1), |line| format!("line {line}"))
+        match (self.lines.get(row), &self.sheet) {
+            (Some(line), Some(sheet)) => format!("sheet {}, row {line}", quoted(sheet)),
+            (Some(line), None) => format!("line {line}"),
+            (None, _) => format!("row {}", row + 1),
+        }
+    }
+
+    /// Removes the `subject` column, which the Pulse Wave DataBase calls `Subject Number`.
+    pub(crate) fn take_subjects(&mut self) -> Result<StringArray, Error> {
+        let has = |name: &str| self.columns.iter().any(|(field, _)| field.name().eq_ignore_ascii_case(name));
+        let name = if has("subject number") && !has("subject") { "subject number" } else { "subject" };
+        self.take_key(name, "identifies each subject")
+    }
+
+    /// A warning for each column that a few words keep from being numbers.
+    pub(crate) fn stray_words(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().filter_map(|(field, array)| {
+            let cells =
+                array.as_string_opt::<i32>()?.iter().enumerate().filter_map(|(row, cell)| Some((row, cell?)));
+            let (numbers, words): (Vec<_>, Vec<_>) = cells
+                .filter(|(_, cell)| !number::is_missing(cell))
+                .partition(|(_, cell)| number::is_number(cell));
+            let (row, word) = words.first().filter(|_| numbers.len() >= 3 * words.len())?;
+            let cause = format!(
+                "{} is not a number, so the whole column is text; correct it, or leave the cell empty",
+                quoted(word)
+            );
+            Some(self.fault(*row, field.name(), &cause))
+        })
     }
 
     /// Removes the column with this name, in any case, and gives it as text.

@@ -14,6 +14,9 @@ pub(crate) fn encoding_named(label: &str) -> Option<&'static Encoding> {
 
 /// The text of a file. `stated` serves where the bytes do not show their own encoding.
 pub(crate) fn decode<'a>(bytes: &'a [u8], stated: Option<&str>) -> Result<Cow<'a, str>, String> {
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("it is an old or password-protected workbook; save it as plain xlsx or CSV".to_owned());
+    }
     let (marked, mark) = Encoding::for_bom(bytes).unzip();
     let bytes = &bytes[mark.unwrap_or(0)..];
     let text = match marked.filter(|&marked| marked != UTF_8).or_else(|| unmarked_utf16(bytes)) {

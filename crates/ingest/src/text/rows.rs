@@ -64,6 +64,11 @@ impl<'a> Rows<'a> {
         self.rest
     }
 
+    /// The rows from here up to a later place in the same text.
+    pub(crate) fn until(self, later: &Rows) -> Rows<'a> {
+        Rows { rest: &self.rest[..self.rest.len() - later.rest.len()], ..self }
+    }
+
     /// The next line, without moving on.
     pub(crate) fn peek(&self) -> &'a str {
         let end = self.rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r'));

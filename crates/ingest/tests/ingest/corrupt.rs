@@ -30,17 +30,34 @@ fn edits() -> impl Strategy<Value = Vec<Edit>> {
     )
 }
 
-fn check(mut bytes: Vec<u8>, edits: &[Edit]) {
+/// Changes of length would only ever break a footer.
+fn in_place(edits: &[Edit]) -> Vec<Edit> {
+    edits.iter().map(|&(place, count, byte)| (place, if count > 6 { count } else { 1 }, byte)).collect()
+}
+
+fn edited(mut bytes: Vec<u8>, edits: &[Edit]) -> Vec<u8> {
     for (place, count, byte) in edits {
         let start = place.index(bytes.len());
         bytes.splice(start..start.saturating_add(*count).min(bytes.len()), [*byte]);
     }
-    let folder = folder(&[("a", bytes)]);
+    bytes
+}
+
+fn check(bytes: Vec<u8>, edits: &[Edit]) {
+    let folder = folder(&[("a", edited(bytes, edits))]);
+    if let Err(error) = dicrotic_ingest::describe(folder.path().join("a"), &Input::default()) {
+        assert_says(error, &["a: "]);
+    }
     Input::default().point_at(folder.path().join("a"));
     if let Err(error) = dicrotic_ingest::read_table(folder.path().join("a"), &[]) {
         assert_says(error, &["a: "]);
     }
-    for settings in ["files = 'a'\nsample_rate_hz = 100", "manifest = 'a'", "files = 'a'\ncovariates = 'a'"] {
+    for settings in [
+        "files = 'a'\nsample_rate_hz = 100",
+        "files = 'a'\nsample_rate_hz = 100\nchannels.pressure.unit = 'mmHg'",
+        "manifest = 'a'",
+        "files = 'a'\ncovariates = 'a'",
+    ] {
         for recording in open(&folder, settings).iter().flat_map(all) {
             let has_samples = Signal::ALL.iter().any(|&signal| recording.signal(signal).is_some());
             let is_stored = recording.file.ends_with("csv");
@@ -65,9 +82,25 @@ proptest! {
     }
 
     #[test]
+    fn text_of_many_recordings_and_devices(edits in edits()) {
+        let waves = forms::pwdb(&[("1", &[80.0, 90.5, 85.0]), ("2", &[70.0])]).replace("Subject Number", "p");
+        for text in [parts::LONG, parts::LABCHART, &parts::sphygmocor_export(), &waves] {
+            check(text.into(), &edits);
+        }
+    }
+
+    #[test]
+    fn workbook(edits in edits()) {
+        check(parts::workbook(), &in_place(&edits));
+        // A checksum guards the archive, so its XML is damaged before it is packed.
+        let rows = r#"<row r="1"><c r="A1" t="str"><v>p_mmHg</v></c></row><row r="2"><c r="A2"><v>80</v></c><c r="B2" s="1"><v>45000.5</v></c></row><row r="3"><c r="A3" t="s"><v>1</v></c></row>"#;
+        let rows = String::from_utf8_lossy(&edited(rows.into(), &edits)).into_owned();
+        check(forms::xlsx_of_rows(&[("a", rows)]), &[]);
+    }
+
+    #[test]
     fn parquet(edits in edits()) {
-        // Changes of length would only ever break the footer.
-        let in_place: Vec<Edit> = edits.into_iter().map(|(place, count, byte)| (place, if count > 6 { count } else { 1 }, byte)).collect();
-        check(STORED.clone(), &in_place);
+        check(STORED.clone(), &in_place(&edits));
+        check(parts::long_parquet(), &in_place(&edits));
     }
 }

@@ -2,8 +2,11 @@
 
 mod cohorts;
 mod corrupt;
+mod forms;
+mod parts;
 mod recordings;
 mod reference;
+mod signals;
 mod stored;
 mod tables;
 

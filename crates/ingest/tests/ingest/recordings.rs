@@ -212,7 +212,8 @@ fn faults_give_their_place() {
     assert_fails(PLAIN.replace("0.015", "1e12"), "", &["line 5", "jumps"]);
     assert_fails(" \n", "", &["empty"]);
     assert_fails("t_s,p_mmHg\n", "", &["no rows of numbers"]);
-    assert_fails(b"PK\x03\x04\x14\0\x06\0\x08\0", "", &["binary"]);
+    assert_fails(b"PK\x03\x04\x14\0\x06\0\x08\0", "", &["not an xlsx workbook"]);
+    assert_fails(b"\x01\x03\x04\x14\0\x06\0\x08\0", "", &["binary"]);
 }
 
 #[test]

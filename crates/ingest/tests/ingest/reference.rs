@@ -38,3 +38,31 @@ fn two_exports_of_one_recording_agree() {
         assert!(pressure.len() == 30_334 && (pressure.iter().sum::<f64>() - sum).abs() < 1e-4);
     }
 }
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn continuous_recordings_need_no_settings() {
+    let read = all(&open(data(), "files = 'continuous'").unwrap());
+    assert_eq!(read.len(), 10);
+    for (row, recording) in read.iter().enumerate() {
+        let rate = if row < 8 { 1000.0 } else { 100.0 };
+        assert_eq!(
+            (&recording.message, recording.sample_rate, recording.flags),
+            (&None, Some(rate), Default::default())
+        );
+        assert!(recording.pressure.is_some() && recording.flow.is_some() == (row < 8));
+    }
+    assert_eq!((read[0].pressure.as_ref().unwrap()[0], read[0].start_time), (94.95935, Some(795.986)));
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn the_pulse_wave_database_joins_its_covariates() {
+    let settings = "sample_rate_hz = 500\ncovariates = 'subjects.csv'\n[channels]\n\
+        pressure = { file = 'PWs_AorticRoot_P.csv', unit = 'mmHg' }\nflow = { file = 'PWs_AorticRoot_Q.csv', unit = 'm3/s' }";
+    let cohort = open(data().join("pwdb"), settings).unwrap();
+    let read = all(&cohort);
+    assert_eq!((read.len(), cohort.warnings()), (398, &[][..]));
+    assert!(read.iter().all(|recording| recording.pressure.is_some() && recording.flow.is_some()));
+    assert_close(read[1].flow.as_ref().unwrap()[0], 0.816071);
+}

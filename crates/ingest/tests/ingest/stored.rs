@@ -72,5 +72,6 @@ fn other_parquet_files_are_refused() {
     ]);
     assert_says(open(&folder, "files = 'new.parquet'").unwrap_err(), &["format version", "update dicrotic"]);
     assert_says(open(&folder, "files = 'cut.parquet'").unwrap_err(), &["damaged"]);
-    assert_says(open(&folder, "files = 'other.parquet'").unwrap_err(), &["not a cohort"]);
+    let other = all(&open(&folder, "files = 'other.parquet'").unwrap()).remove(0);
+    assert_says(other.message.unwrap(), &["no signal is recognised"]);
 }

@@ -1,83 +1,14 @@
-//! The `[input]` section of a pipeline file.
+//! The `[input.channels]` section.
 
 use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use dicrotic_schema::{BadSetting, OneOrMany, Signal, did_you_mean};
+use dicrotic_schema::{BadSetting, Signal, did_you_mean};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize, de};
 
-use crate::manifest;
-use crate::units::{Quantity, Unit};
-
-/// Where the recordings are and how to read them. Paths are relative to the pipeline file.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Input {
-    /// A folder, a glob, a file or a stored cohort; or a list of folders, globs and files.
-    #[serde(skip_serializing_if = "<[PathBuf]>::is_empty")]
-    pub files: OneOrMany<PathBuf>,
-    /// A table with a row a recording and a `file` column, in place of `files`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub manifest: Option<PathBuf>,
-    /// Samples a second, for files that have no time column and state no rate.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sample_rate_hz: Option<f64>,
-    /// A table with a row a subject, joined on its `subject` column.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub covariates: Option<PathBuf>,
-    /// The encoding of text that is not UTF-8 and has no byte-order mark, such as `windows-1250`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub encoding: Option<String>,
-    /// What separates the columns of a recording. Found from each file if absent.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub separator: Option<Separator>,
-    /// The decimal mark, for numbers such as 1,234 that can be read in two ways.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub decimal: Option<Decimal>,
-    /// In a MATLAB file, the path whose elements are the recordings, such as `REF(:).Asc_Ao.ONE_CYCLE`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub variable: Option<String>,
-    /// Which column holds which signal. If any signal is given, only those given are read.
-    pub channels: Channels,
-}
-
-/// What separates the columns of a text file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Separator {
-    /// `,`
-    #[serde(alias = ",")]
-    Comma,
-    /// `;`
-    #[serde(alias = ";")]
-    Semicolon,
-    /// A tab.
-    #[serde(alias = "\t")]
-    Tab,
-    /// `|`
-    #[serde(alias = "|")]
-    Pipe,
-    /// Any run of spaces and tabs.
-    #[serde(alias = " ")]
-    Space,
-}
-
-/// The mark between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Decimal {
-    /// 1.5
-    #[serde(alias = ".")]
-    Point,
-    /// 1,5
-    #[serde(alias = ",")]
-    Comma,
-}
+use crate::units::{Quantity, Unit, is_arbitrary};
 
 /// The column of each signal. With no signal given, all are found by their names and units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -120,6 +51,21 @@ impl Channels {
         }
     }
 
+    /// The signals that have a file of their own.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (Signal, &Path)> {
+        Signal::ALL
+            .iter()
+            .filter_map(|&signal| Some((signal, self.get(Quantity::Signal(signal))?.file.as_deref()?)))
+    }
+
+    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let Channels { pressure, velocity, flow, diameter, area, peripheral_pressure, time: _ } = self;
+        [pressure, velocity, flow, diameter, area, peripheral_pressure]
+            .into_iter()
+            .flatten()
+            .flat_map(|own| &mut own.file)
+    }
+
     /// The signals that are given; none means that all are looked for.
     pub(crate) fn signals(&self) -> Vec<Signal> {
         Signal::ALL.iter().copied().filter(|&signal| self.get(Quantity::Signal(signal)).is_some()).collect()
@@ -136,56 +82,16 @@ pub struct Channel {
     /// Its position, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub column: Option<usize>,
-    /// Its unit, where the file states none.
+    /// Its unit, where the file states none; `arbitrary` for a pressure that cuff values calibrate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
-}
-
-impl Input {
-    /// Whether it names no recordings.
-    pub fn is_empty(&self) -> bool {
-        self.files.is_empty() && self.manifest.is_none()
-    }
-
-    /// Refuses what is wrong whatever the files hold.
-    pub fn validate(&self) -> Result<(), BadSetting> {
-        if !self.files.is_empty() && self.manifest.is_some() {
-            return Err(BadSetting::new("manifest", "give either `files` or `manifest`, not both"));
-        }
-        if self.sample_rate_hz.is_some_and(|rate| !(rate.is_finite() && rate > 0.0)) {
-            return Err(BadSetting::new("sample_rate_hz", "the rate must be a number above 0, such as 200"));
-        }
-        if let Some(label) = &self.encoding
-            && crate::text::encoding_named(label).is_none()
-        {
-            let common = ["utf-8", "utf-16le", "utf-16be", "windows-1252", "windows-1250", "macintosh"];
-            let remedy = did_you_mean(label, common);
-            return Err(BadSetting::new("encoding", format!("unknown encoding `{label}`; {remedy}, …")));
-        }
-        Quantity::all().try_for_each(|quantity| {
-            let checked = self.channels.get(quantity).map_or(Ok(()), |channel| channel.validate(quantity));
-            checked.map_err(|bad| bad.within(quantity.name()).within("channels"))
-        })
-    }
-
-    /// Makes relative paths relative to `base`.
-    pub fn resolve_paths(&mut self, base: &Path) {
-        for path in self.files.0.iter_mut().chain(&mut self.manifest).chain(&mut self.covariates) {
-            *path = base.join(&path);
-        }
-    }
-
-    /// Replaces `files` and `manifest` by `path`. A table with a `file` column is a manifest, and a
-    /// folder that holds `manifest.csv` stands for it.
-    pub fn point_at(&mut self, path: impl AsRef<Path>) {
-        let path = path.as_ref();
-        self.manifest = manifest::at(path, self);
-        self.files.0 = if self.manifest.is_some() { Vec::new() } else { vec![path.to_owned()] };
-    }
+    /// The file that holds it, where each signal has its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<PathBuf>,
 }
 
 impl Channel {
-    fn validate(&self, quantity: Quantity) -> Result<(), BadSetting> {
+    pub(super) fn validate(&self, quantity: Quantity) -> Result<(), BadSetting> {
         if self.name.is_some() && self.column.is_some() {
             return Err(BadSetting::new("", "give either `name` or `column`, not both"));
         }
@@ -195,7 +101,12 @@ impl Channel {
         if self.name.as_ref().is_some_and(|name| name.trim().is_empty()) {
             return Err(BadSetting::new("", "the name is empty; give the column's header or its number"));
         }
+        if self.file.is_some() && quantity == Quantity::Time {
+            return Err(BadSetting::new("file", "time is read from each signal's own file; remove this"));
+        }
+        let is_pressure = matches!(quantity, Quantity::Signal(Signal::Pressure | Signal::PeripheralPressure));
         match &self.unit {
+            Some(unit) if is_pressure && is_arbitrary(unit) => Ok(()),
             Some(unit) if Unit::parse(unit).and_then(|unit| unit.factor(quantity)).is_none() => {
                 let remedy = did_you_mean(unit, quantity.units());
                 Err(BadSetting::new(
@@ -245,9 +156,11 @@ impl<'de> de::Visitor<'de> for ChannelForms {
             name: Option<String>,
             column: Option<usize>,
             unit: Option<String>,
+            file: Option<PathBuf>,
         }
-        let Fields { name, column, unit } = Fields::deserialize(de::value::MapAccessDeserializer::new(map))?;
-        Ok(Channel { name, column, unit })
+        let Fields { name, column, unit, file } =
+            Fields::deserialize(de::value::MapAccessDeserializer::new(map))?;
+        Ok(Channel { name, column, unit, file })
     }
 }
 
@@ -261,9 +174,11 @@ impl JsonSchema for Channel {
         let column =
             json_schema!({ "type": "integer", "minimum": 1, "description": "The position, from 1." });
         let unit = json_schema!({ "type": "string", "description": "The unit, where the file states none." });
+        let file =
+            json_schema!({ "type": "string", "description": "The file, where each signal has its own." });
         json_schema!({ "anyOf": [name, column, {
             "type": "object",
-            "properties": { "name": name, "column": column, "unit": unit },
+            "properties": { "name": name, "column": column, "unit": unit, "file": file },
             "additionalProperties": false,
         }] })
     }

@@ -1,0 +1,115 @@
+//! What a file or a folder holds, before any setting is right.
+
+use std::path::{Path, PathBuf};
+
+use dicrotic_schema::Signal;
+
+use crate::formats::{self, Contents};
+use crate::recording::time_rate;
+use crate::{Error, Input, channels, find, manifest, survey};
+
+/// What a file holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Description {
+    /// The format, such as `LabChart text`.
+    pub format: &'static str,
+    /// The name of each recording in it. A file of one may leave it empty.
+    pub parts: Vec<String>,
+    /// The channels of the first recording, in the file's order.
+    pub channels: Vec<ChannelDescription>,
+}
+
+/// One channel, as its file has it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ChannelDescription {
+    /// As written; empty if it has none.
+    pub name: String,
+    /// The unit that the file states.
+    pub unit: Option<String>,
+    /// The rate in Hz that the file states or that its time column shows.
+    pub rate: Option<f64>,
+    /// The number of samples up to the last that is not missing; 0 if it does not hold numbers.
+    pub samples: usize,
+    /// The least sample, in the file's unit.
+    pub min: Option<f64>,
+    /// The greatest sample, in the file's unit.
+    pub max: Option<f64>,
+    /// The signals that its name, its unit or the format fits.
+    pub signals: Vec<Signal>,
+    /// Whether it could be the time column.
+    pub is_time: bool,
+}
+
+/// Describes a file, also where its channels are ambiguous or lack a unit or rate.
+pub fn describe(path: impl AsRef<Path>, input: &Input) -> Result<Description, Error> {
+    let path = path.as_ref();
+    let look = |parts: &dyn formats::Parts| {
+        let names = parts.names();
+        let channels = if names.is_empty() { Vec::new() } else { channels_of(&*parts.part(0)?) };
+        Ok(Description { format: parts.format(), parts: names, channels })
+    };
+    let described = formats::load(path).and_then(|bytes| formats::open(path, &bytes, input, look));
+    described.map_err(|cause| Error::in_file(path, cause))
+}
+
+fn channels_of(contents: &dyn Contents) -> Vec<ChannelDescription> {
+    /// Reading channels singly takes a pass for each.
+    const MOST_PASSES: usize = 256;
+    let headings = contents.headings();
+    let singly = |channel: usize| {
+        let samples = (channel < MOST_PASSES).then(|| contents.samples(&[channel]).ok()?.pop());
+        samples.flatten().unwrap_or_default()
+    };
+    let all: Vec<usize> = (0..headings.len()).collect();
+    let samples = contents.samples(&all).unwrap_or_else(|_| all.iter().copied().map(singly).collect());
+    let meanings: Vec<_> =
+        headings.iter().enumerate().map(|(i, heading)| channels::meaning(i, heading)).collect();
+    let timed = meanings.iter().zip(&samples).find_map(|(meaning, times)| time_rate(times, meaning.time??));
+    let describe = |((heading, meaning), samples): ((&formats::Heading, channels::Meaning), &Vec<f64>)| {
+        let present = || samples.iter().copied().filter(|sample| sample.is_finite());
+        ChannelDescription {
+            name: heading.name.clone(),
+            unit: meaning.unit,
+            rate: heading.rate.or(timed),
+            samples: samples.iter().rposition(|sample| sample.is_finite()).map_or(0, |last| last + 1),
+            min: present().reduce(f64::min),
+            max: present().reduce(f64::max),
+            signals: meaning.signals,
+            is_time: meaning.time.is_some(),
+        }
+    };
+    headings.iter().zip(meanings).zip(&samples).map(describe).collect()
+}
+
+/// The files of a folder, relative to it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Listing {
+    /// The files that a run would read as recordings.
+    pub recordings: Vec<PathBuf>,
+    /// The tables with a `file` column.
+    pub manifests: Vec<PathBuf>,
+    /// The other tables without signals, such as covariates.
+    pub tables: Vec<PathBuf>,
+}
+
+/// Lists a folder and its subfolders as a run would. A folder without recordings is an error.
+pub fn list(folder: impl AsRef<Path>) -> Result<Listing, Error> {
+    let (folder, input) = (folder.as_ref(), Input::default());
+    let files = find::entries(&[folder.to_owned()], &input, None, &mut Vec::new())?;
+    let mut listing = Listing::default();
+    listing
+        .manifests
+        .extend(manifest::in_folder(folder).and_then(|path| path.file_name().map(PathBuf::from)));
+    for (file, survey) in files.iter().zip(survey::survey(&files, &input)) {
+        let kind = match survey.is_table {
+            false => &mut listing.recordings,
+            true if manifest::at(&file.path, &input).is_some() => &mut listing.manifests,
+            true => &mut listing.tables,
+        };
+        kind.push(PathBuf::from(&*file.known.file));
+    }
+    Ok(listing)
+}

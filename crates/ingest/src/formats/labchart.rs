@@ -1,0 +1,133 @@
+//! LabChart's text export: blocks of tab-separated samples, each under lines such as `Interval=`,
+//! `ChannelTitle=`, `Range=` and `UnitName=`. The time column has no title, and comments end a row.
+
+use super::layout::{Delimited, device_decimal};
+use super::{Contents, Heading, Parts, preamble};
+use crate::text::{Cell, Rows, clock, number, uncomment};
+use crate::{Separator, limits};
+
+const KEYS: [&str; 9] = [
+    "Interval=",
+    "ExcelDateTime=",
+    "TimeFormat=",
+    "DateFormat=",
+    "ChannelTitle=",
+    "Range=",
+    "UnitName=",
+    "TopValue=",
+    "BottomValue=",
+];
+
+pub(super) struct LabChart<'a>(Vec<Block<'a>>);
+
+struct Block<'a> {
+    header: Vec<Rows<'a>>,
+    body: Rows<'a>,
+}
+
+fn is_header(rows: &Rows) -> bool {
+    KEYS.iter().any(|key| rows.rest().starts_with(key))
+}
+
+/// Moves past the header lines and empty lines that come next, and gives the former.
+fn header<'a>(rows: &mut Rows<'a>) -> Vec<Rows<'a>> {
+    let mut lines = Vec::new();
+    while !rows.rest().is_empty() && (is_header(rows) || rows.peek().trim().is_empty()) {
+        // A block without samples leaves its header above the next.
+        if rows.rest().starts_with(KEYS[0]) {
+            lines.retain(|line: &Rows| !line.rest().starts_with(KEYS[0]));
+        }
+        lines.extend(Some(*rows).filter(is_header));
+        rows.pass(rows.peek().len());
+    }
+    lines
+}
+
+impl<'a> LabChart<'a> {
+    pub(super) fn open(text: &'a str) -> Result<Option<LabChart<'a>>, String> {
+        let (mut rows, mut blocks) = (Rows::new(text, Separator::Tab), Vec::new());
+        while !rows.rest().is_empty() {
+            let header = header(&mut rows);
+            if blocks.is_empty() && !header.iter().any(|line| line.rest().starts_with("ChannelTitle=")) {
+                return Ok(None);
+            }
+            let body = rows;
+            while !rows.rest().is_empty() && !is_header(&rows) {
+                rows.pass(rows.peek().len());
+            }
+            blocks.push(Block { header, body: body.until(&rows) });
+            limits::PARTS.check(blocks.len())?;
+        }
+        Ok((!blocks.is_empty()).then_some(LabChart(blocks)))
+    }
+}
+
+impl<'a> Block<'a> {
+    /// The cells after a key.
+    fn line(&self, key: &str) -> Vec<Cell<'a>> {
+        let mut cells = Vec::new();
+        if let Some(mut line) = self.header.iter().rev().find(|line| line.rest().starts_with(key)).copied() {
+            line.read(&mut cells);
+            cells.remove(0);
+        }
+        cells.truncate(crate::text::filled_width(&cells));
+        cells
+    }
+}
+
+impl Parts for LabChart<'_> {
+    fn format(&self) -> &'static str {
+        "LabChart text"
+    }
+
+    fn names(&self) -> Vec<String> {
+        (1..=self.0.len()).map(|block| block.to_string()).collect()
+    }
+
+    fn part(&self, index: usize) -> Result<Box<dyn Contents + '_>, String> {
+        let block = &self.0[index];
+        let (titles, units, ranges) =
+            (block.line("ChannelTitle="), block.line("UnitName="), block.line("Range="));
+        let (mut rows, mut first) = (block.body, Vec::new());
+        rows.read(&mut first);
+        let width = first.iter().position(|cell| uncomment(cell).is_some()).unwrap_or(first.len());
+        let width = crate::text::filled_width(&first[..width]);
+        let mut interval = block.line("Interval=").concat();
+        interval.retain(|c| c == ',');
+        let decimal = if interval.is_empty() { device_decimal(block.body) } else { crate::Decimal::Comma };
+        let rate = preamble::rate(&block.header, Some(decimal))?;
+        let leading = width.checked_sub(titles.len()).filter(|&leading| leading <= 2 && !titles.is_empty());
+        let leading = leading.ok_or_else(|| {
+            let (line, titles) = (block.body.line, titles.len());
+            format!("line {line}: it has {width} values for {titles} channel titles; export the block again")
+        })?;
+        limits::CHANNELS.check(width)?;
+        // Before the channels come the time, the date, both or neither.
+        let time =
+            first[..leading].iter().position(|cell| number::is_number(cell) || clock::parse(cell).is_some());
+        let lead = |column: usize| match Some(column) == time {
+            true => Heading {
+                name: "Time".to_owned(),
+                unit: Some("s".to_owned()),
+                is_clock: clock::parse(&first[column]).is_some(),
+                ..Heading::default()
+            },
+            false => Heading { name: "Date".to_owned(), is_label: true, ..Heading::default() },
+        };
+        let channel = |(column, title): (usize, &Cell)| {
+            // A channel without units conversion has `*`, and is in the unit of its range.
+            let named = units.get(column).map(|unit| &**unit).filter(|unit| !matches!(*unit, "" | "*"));
+            let unit = named.or_else(|| Some(ranges.get(column)?.split_once(' ')?.1));
+            Heading { name: title.to_string(), unit: unit.map(str::to_owned), ..Heading::default() }
+        };
+        let headings = (0..leading).map(lead).chain(titles.iter().enumerate().map(channel));
+        let headings = headings.map(|heading| Heading { rate, ..heading }).collect();
+        Ok(Box::new(Delimited {
+            headings,
+            body: block.body,
+            decimal,
+            decimal_is_stated: false,
+            whole: width,
+        }))
+    }
+}

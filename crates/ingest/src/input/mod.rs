@@ -1,0 +1,181 @@
+//! The `[input]` section of a pipeline file.
+
+mod channels;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use dicrotic_schema::{BadSetting, OneOrMany, did_you_mean};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use channels::{Channel, Channels};
+
+use crate::manifest;
+use crate::units::Quantity;
+
+/// Where the recordings are and how to read them. Paths are relative to the pipeline file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Input {
+    /// A folder, a glob, a file or a stored cohort; or a list of folders, globs and files.
+    #[serde(skip_serializing_if = "<[PathBuf]>::is_empty")]
+    pub files: OneOrMany<PathBuf>,
+    /// A table with a row a recording and a `file` column, in place of `files`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manifest: Option<PathBuf>,
+    /// Samples a second, for files that have no time column and state no rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample_rate_hz: Option<f64>,
+    /// A table with a row a subject, joined on its `subject` column.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covariates: Option<PathBuf>,
+    /// The encoding of text that is not UTF-8 and has no byte-order mark, such as `windows-1250`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub encoding: Option<String>,
+    /// What separates the columns of a recording. Found from each file if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub separator: Option<Separator>,
+    /// The decimal mark, for numbers such as 1,234 that can be read in two ways.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decimal: Option<Decimal>,
+    /// The sheets of a workbook to read: a name, a number from 1, a list of them, or `*` for all with signals.
+    #[serde(skip_serializing_if = "<[Sheet]>::is_empty")]
+    pub sheet: OneOrMany<Sheet>,
+    /// The sheet that holds the manifest, if its workbook has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manifest_sheet: Option<Sheet>,
+    /// The sheet that holds the covariates, if their workbook has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub covariates_sheet: Option<Sheet>,
+    /// The columns that tell the recordings of a long table apart. By default `recording`, `subject` or `id`.
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    pub id_columns: OneOrMany<String>,
+    /// The Pulse Wave DataBase's table of onset times, which gives each wave its start.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub onset_times: Option<PathBuf>,
+    /// In a MATLAB file, the path whose elements are the recordings, such as `REF(:).Asc_Ao.ONE_CYCLE`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variable: Option<String>,
+    /// Which column holds which signal. If any signal is given, only those given are read.
+    pub channels: Channels,
+}
+
+/// A sheet of a workbook.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "a sheet's name, or its number from 1")]
+#[non_exhaustive]
+pub enum Sheet {
+    /// Its position, from 1.
+    Number(usize),
+    /// Its name, in any letter case.
+    Name(String),
+}
+
+impl Sheet {
+    pub(crate) fn is_all(&self) -> bool {
+        matches!(self, Sheet::Name(name) if name == "*")
+    }
+}
+
+impl fmt::Display for Sheet {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Sheet::Number(number) => number.fmt(f),
+            Sheet::Name(name) => name.fmt(f),
+        }
+    }
+}
+
+/// What separates the columns of a text file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Separator {
+    /// `,`
+    #[serde(alias = ",")]
+    Comma,
+    /// `;`
+    #[serde(alias = ";")]
+    Semicolon,
+    /// A tab.
+    #[serde(alias = "\t")]
+    Tab,
+    /// `|`
+    #[serde(alias = "|")]
+    Pipe,
+    /// Any run of spaces and tabs.
+    #[serde(alias = " ")]
+    Space,
+}
+
+/// The mark between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Decimal {
+    /// 1.5
+    #[serde(alias = ".")]
+    Point,
+    /// 1,5
+    #[serde(alias = ",")]
+    Comma,
+}
+
+impl Input {
+    /// Whether it names no recordings.
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.manifest.is_none() && self.channels.files().next().is_none()
+    }
+
+    /// Refuses what is wrong whatever the files hold.
+    pub fn validate(&self) -> Result<(), BadSetting> {
+        if !self.files.is_empty() && self.manifest.is_some() {
+            return Err(BadSetting::new("manifest", "give either `files` or `manifest`, not both"));
+        }
+        if let (Some(_), Some((signal, _))) = (&self.manifest, self.channels.files().next()) {
+            let name = signal.name();
+            let remedy = format!("with a manifest, name these files in its column `{name}_file`");
+            return Err(BadSetting::new(format!("channels.{name}.file"), remedy));
+        }
+        let sheets = [
+            ("sheet", &self.sheet[..]),
+            ("manifest_sheet", self.manifest_sheet.as_slice()),
+            ("covariates_sheet", self.covariates_sheet.as_slice()),
+        ];
+        if let Some((key, _)) = sheets.iter().find(|(_, sheets)| sheets.contains(&Sheet::Number(0))) {
+            return Err(BadSetting::new(*key, "sheets are numbered from 1"));
+        }
+        if self.sample_rate_hz.is_some_and(|rate| !(rate.is_finite() && rate > 0.0)) {
+            return Err(BadSetting::new("sample_rate_hz", "the rate must be a number above 0, such as 200"));
+        }
+        if let Some(label) = &self.encoding
+            && crate::text::encoding_named(label).is_none()
+        {
+            let common = ["utf-8", "utf-16le", "utf-16be", "windows-1252", "windows-1250", "macintosh"];
+            let remedy = did_you_mean(label, common);
+            return Err(BadSetting::new("encoding", format!("unknown encoding `{label}`; {remedy}, …")));
+        }
+        Quantity::all().try_for_each(|quantity| {
+            let checked = self.channels.get(quantity).map_or(Ok(()), |channel| channel.validate(quantity));
+            checked.map_err(|bad| bad.within(quantity.name()).within("channels"))
+        })
+    }
+
+    /// Makes relative paths relative to `base`.
+    pub fn resolve_paths(&mut self, base: &Path) {
+        let tables = [&mut self.manifest, &mut self.covariates, &mut self.onset_times].into_iter().flatten();
+        for path in self.files.0.iter_mut().chain(tables).chain(self.channels.files_mut()) {
+            *path = base.join(&path);
+        }
+    }
+
+    /// Replaces `files` and `manifest` by `path`. A table with a `file` column is a manifest, and a
+    /// folder that holds `manifest.csv` stands for it.
+    pub fn point_at(&mut self, path: impl AsRef<Path>) {
+        let path = path.as_ref();
+        self.manifest = manifest::at(path, self);
+        self.files.0 = if self.manifest.is_some() { Vec::new() } else { vec![path.to_owned()] };
+    }
+}

@@ -1,0 +1,209 @@
+//! The signals that one file gives to one recording, each with its own rate and start.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::clock::Track;
+use crate::channels::{self, Choice, Wanted};
+use crate::error::{counted, listed, quoted};
+use crate::formats::{self, Contents, Cuff, Heading, Parts};
+use crate::{Input, limits, timing};
+
+pub(super) struct Request<'a> {
+    pub(super) path: &'a Path,
+    /// The path as the user knows it.
+    pub(super) name: &'a str,
+    pub(super) part: Option<&'a str>,
+    pub(super) wanted: Wanted,
+    /// The rate to use if the file has none.
+    pub(super) rate: Option<f64>,
+    pub(super) has_cuff: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Piece {
+    pub(super) tracks: Vec<Track>,
+    pub(super) cuff: Cuff,
+    pub(super) is_uneven: bool,
+    pub(super) overruled: Option<(f64, f64)>,
+    pub(super) notes: Vec<String>,
+}
+
+/// The file's hash, if it could be loaded, and the piece or why there is none.
+pub(super) type Read = (Option<String>, Result<Piece, String>);
+
+/// Reads files, and keeps the last choice of channels, which the next is likely to need again.
+pub(super) struct Reader<'a> {
+    pub(super) input: &'a Input,
+    last: Option<(Vec<Heading>, Wanted, bool, Choice)>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(input: &'a Input) -> Reader<'a> {
+        Reader { input, last: None }
+    }
+
+    /// Answers requests that are all for one file.
+    pub(super) fn read(&mut self, requests: &[Request]) -> Vec<Read> {
+        let (path, input, mut hash) = (requests[0].path, self.input, None);
+        let pieces = formats::load(path).and_then(|bytes| {
+            let own = hash.insert(crate::hash(&bytes));
+            formats::open(path, &bytes, input, |parts| {
+                let siblings = parts.sibling_hashes();
+                if !siblings.is_empty() {
+                    *own = crate::hash((own.clone() + &siblings.concat()).as_bytes());
+                }
+                let index = Index::of(parts, input);
+                let piece = |request: &Request| self.piece(&*parts.part(index.find(request.part)?)?, request);
+                Ok(requests.iter().map(piece).collect::<Vec<_>>())
+            })
+        });
+        let pieces = pieces.unwrap_or_else(|cause| requests.iter().map(|_| Err(cause.clone())).collect());
+        pieces.into_iter().map(|piece| (hash.clone(), piece)).collect()
+    }
+
+    fn piece(&mut self, contents: &dyn Contents, request: &Request) -> Result<Piece, String> {
+        let (headings, cuff) = (contents.headings(), contents.cuff());
+        let has_cuff = request.has_cuff || (cuff.dbp.is_some() && cuff.sbp.or(cuff.map).is_some());
+        let chosen = match self.last.take() {
+            Some(last) if last.0 == headings && last.1 == request.wanted && last.2 == has_cuff => last,
+            _ => {
+                let choice = channels::choose(headings, &self.input.channels, &request.wanted, has_cuff)?;
+                (headings.to_vec(), request.wanted.clone(), has_cuff, choice)
+            }
+        };
+        Ok(Piece { cuff, ..extract(contents, &self.last.insert(chosen).3, request.rate)? })
+    }
+}
+
+/// Finds the parts of a file by name.
+struct Index {
+    names: Vec<String>,
+    by_name: HashMap<String, usize>,
+    /// A manifest's `part` does not bind a file that has no named parts.
+    is_plain: bool,
+}
+
+impl Index {
+    fn of(parts: &dyn Parts, input: &Input) -> Index {
+        let (names, mut by_name) = (parts.names(), HashMap::new());
+        let is_unnamed = matches!(&names[..], [only] if only.is_empty());
+        if !is_unnamed {
+            // Later entries win: an exact name, then one in another case, then a sheet's number.
+            by_name
+                .extend((0..names.len()).filter_map(|index| Some((parts.number(index)?.to_string(), index))));
+            by_name.extend(names.iter().map(|name| name.trim().to_lowercase()).zip(0..));
+            by_name.extend(names.iter().cloned().zip(0..));
+        }
+        Index { names, by_name, is_plain: is_unnamed && input.manifest.is_some() }
+    }
+
+    fn find(&self, part: Option<&str>) -> Result<usize, String> {
+        match (part, self.names.len()) {
+            (_, 0) => Err("it holds no recordings; export it again or leave it out".to_owned()),
+            (None, 1) => Ok(0),
+            (Some(_), _) if self.is_plain => Ok(0),
+            (None, count) => Err(format!(
+                "it holds {}: {}; name the file itself in input.files to read them all, or choose one in a \
+                 manifest's `part` column",
+                counted(count, "recording"),
+                listed(&self.names),
+            )),
+            (Some(part), _) => {
+                let found = self.by_name.get(part).or_else(|| self.by_name.get(&part.to_lowercase()));
+                found.copied().ok_or_else(|| {
+                    format!(
+                        "it holds no recording {}, only {}; correct one of them",
+                        quoted(part),
+                        listed(&self.names)
+                    )
+                })
+            }
+        }
+    }
+}
+
+fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Result<Piece, String> {
+    let wanted: Vec<usize> =
+        choice.signals.iter().map(|signal| signal.column).chain(choice.time.map(|time| time.0)).collect();
+    let mut signals = contents.samples(&wanted)?;
+    let times = choice.time.and_then(|_| signals.pop());
+    let length = limits::SAMPLES.check(signals.iter().map(|samples| unpadded(samples)).max().unwrap_or(0))?;
+    if length == 0 {
+        return Err("its signals have no samples; export it again or leave it out".to_owned());
+    }
+    let mut piece = Piece { notes: choice.notes.clone(), ..Piece::default() };
+    let mut clock = None;
+    if let Some((mut times, (_, unit))) = times.zip(choice.time) {
+        times.resize(length, f64::NAN);
+        let steps = timing::steps(&times).map_err(|(i, cause)| format!("{}: {cause}", contents.place(i)))?;
+        let known = contents.headings()[wanted[0]].rate.or(given);
+        let unit = unit.map_or_else(|| time_unit(steps.rate, known), Ok)?;
+        clock = Some((steps.rate_hz(&times, unit, known), times[0] * unit));
+        piece.is_uneven = !steps.is_even;
+        for samples in signals.iter_mut().filter(|_| !steps.is_even) {
+            samples.resize(length, f64::NAN);
+            *samples = timing::resample(&times, samples, 1.0 / steps.rate);
+        }
+    }
+    for (chosen, mut samples) in choice.signals.iter().zip(signals) {
+        let (rate, start) = rate_and_start(&contents.headings()[chosen.column], clock, given)?;
+        piece.overruled =
+            piece.overruled.or(given.filter(|&given| !timing::agree(rate, given)).map(|given| (rate, given)));
+        samples.truncate(unpadded(&samples));
+        if let Some(factor) = chosen.factor.filter(|&factor| factor != 1.0) {
+            samples.iter_mut().for_each(|sample| *sample *= factor);
+        }
+        if !samples.is_empty() {
+            piece.tracks.push(Track {
+                signal: chosen.signal,
+                is_raw: chosen.factor.is_none(),
+                rate,
+                start,
+                samples,
+            });
+        }
+    }
+    Ok(piece)
+}
+
+/// `clock` is the rate and start of the time column.
+fn rate_and_start(
+    heading: &Heading,
+    clock: Option<(f64, f64)>,
+    given: Option<f64>,
+) -> Result<(f64, f64), String> {
+    match (clock, heading.rate) {
+        (Some((rate, _)), Some(stated)) if !timing::agree(rate, stated) => Err(format!(
+            "it states {stated} Hz, but its time column runs at {rate:.4} Hz; remove the one that is wrong"
+        )),
+        (Some(clock), _) => Ok(clock),
+        (None, stated) => {
+            let remedy = "it has no time column and states no rate; give the rate, as in --set \
+                          input.sample_rate_hz=200, or the time column, as in --set input.channels.time=1";
+            Ok((stated.or(given).ok_or(remedy)?, heading.start))
+        }
+    }
+}
+
+/// The rate of a time column in units of `unit` seconds, if it has one.
+pub(crate) fn time_rate(times: &[f64], unit: f64) -> Option<f64> {
+    let times = &times[..unpadded(times)];
+    Some(timing::steps(times).ok()?.rate_hz(times, unit, None))
+}
+
+/// The length of a signal without the missing samples at its end.
+fn unpadded(samples: &[f64]) -> usize {
+    samples.iter().rposition(|sample| sample.is_finite()).map_or(0, |last| last + 1)
+}
+
+/// The seconds in a unit of a time column that has `per_unit` samples in each, as a known rate shows.
+fn time_unit(per_unit: f64, rate: Option<f64>) -> Result<f64, String> {
+    let remedy = "put the unit in its header, or give it, as in --set input.channels.time.unit=s";
+    let rate = rate.ok_or_else(|| format!("its time column has no unit; {remedy}"))?;
+    let unit = [1.0, 1e-3, 1e-6, 60.0].into_iter().find(|unit| timing::agree(per_unit / unit, rate));
+    // Steps of 1 count the samples.
+    unit.or((per_unit == 1.0).then(|| rate.recip())).ok_or_else(|| {
+        format!("its time column has no unit, and steps of {:.6} are not {rate} Hz in any; correct the rate, or {remedy}", per_unit.recip())
+    })
+}

@@ -1,0 +1,165 @@
+//! Looks into the files that may hold several recordings, or none, before any samples are read.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use dicrotic_schema::BadSetting;
+
+use crate::error::{counted, listed};
+use crate::formats::{self, CONTAINERS, Facts};
+use crate::recording::{Apart, Entry};
+use crate::table::Table;
+use crate::{Error, Input, find};
+
+/// Up to this many files are all looked into.
+const FEW: usize = 32;
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// Empty if the file was not looked into, or cannot be opened, which reading it will report.
+    parts: Vec<(String, Option<Facts>)>,
+    notes: Vec<String>,
+    pub(crate) is_table: bool,
+}
+
+impl Survey {
+    fn of(path: &Path, input: &Input) -> Survey {
+        let look = |parts: &dyn formats::Parts| {
+            let named = parts.names().into_iter().enumerate().map(|(index, name)| (name, parts.facts(index)));
+            Ok(Survey { parts: named.collect(), notes: parts.notes(), is_table: parts.is_table() })
+        };
+        // A pipe can be read only once.
+        let bytes = path.is_file().then(|| formats::load(path).ok()).flatten();
+        bytes.and_then(|bytes| formats::open(path, &bytes, input, look).ok()).unwrap_or_default()
+    }
+}
+
+/// Of many files, those are looked into that are containers, that are named like a table (without a
+/// number), or that follow a file of several recordings; and the first.
+pub(crate) fn survey(files: &[Entry], input: &Input) -> Vec<Survey> {
+    let mut all = files.len() <= FEW || !input.id_columns.is_empty();
+    let mut unnumbered = 0;
+    let look = |(index, file): (usize, &Entry)| {
+        let is_container = formats::has_extension(&file.path, CONTAINERS);
+        let name = file.path.file_stem().unwrap_or_default().as_encoded_bytes();
+        let is_unnumbered = !name.iter().any(u8::is_ascii_digit);
+        unnumbered += usize::from(is_unnumbered);
+        let is_named = input.files.len() <= 1024 && input.files.contains(&file.path);
+        if !(all || index == 0 || is_container || is_named || (is_unnumbered && unnumbered <= FEW)) {
+            return Survey::default();
+        }
+        let survey = Survey::of(&file.path, input);
+        all |= survey.parts.len() > 1 && !is_container;
+        survey
+    };
+    files.iter().enumerate().map(look).collect()
+}
+
+/// The recordings of `input.files` or of the channels' own files, and what long tables say of them.
+pub(crate) fn entries(
+    input: &Input,
+    skip: Option<&Path>,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<Entry>, Option<Table>), Error> {
+    let apart: Vec<Apart> = input
+        .channels
+        .files()
+        .map(|(signal, path)| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            Apart { signal, path: path.to_owned(), name, rate: None }
+        })
+        .collect();
+    let own: Vec<PathBuf> = apart.iter().take(1).map(|first| first.path.clone()).collect();
+    if let Some(absent) = apart.iter().find(|apart| !apart.path.is_file()) {
+        let cause = format!("{}: there is no such file; check the path", absent.path.display());
+        return Err(BadSetting::new(format!("channels.{}.file", absent.signal.name()), cause).into());
+    }
+    let mut files =
+        find::entries(if input.files.is_empty() { &own } else { &input.files }, input, skip, warnings)?;
+    if !apart.is_empty() {
+        if files.len() > 1 || (!input.files.is_empty() && apart.len() == input.channels.signals().len()) {
+            let cause = "a channel's `file` goes with one file that holds the other channels, or with none; \
+                         remove one of the settings, or list the files in a manifest";
+            return Err(BadSetting::new("files", cause).into());
+        }
+        files[0].apart = apart;
+    }
+    let surveys = survey(&files, input);
+    let (tables, files): (Vec<_>, Vec<_>) = files.into_iter().zip(surveys).partition(|(file, survey)| {
+        survey.is_table && !input.files.contains(&file.path) && !own.contains(&file.path)
+    });
+    if !tables.is_empty() {
+        let (count, names) =
+            (counted(tables.len(), "table"), listed(tables.iter().map(|table| &*table.0.known.file)));
+        if files.is_empty() {
+            return Err(BadSetting::new(
+                "files",
+                format!(
+                    "there are no recordings, only {count} without signals: {names}; name the recordings"
+                ),
+            )
+            .into());
+        }
+        warnings.push(format!("passed over {count} without signals: {names}; input.covariates or input.manifest can name such a table"));
+    }
+    note(&files, warnings);
+    let source = match &files[..] {
+        [(only, _)] => only.path.clone(),
+        _ => input.files.first().cloned().unwrap_or_default(),
+    };
+    let (mut entries, facts) = expand(files);
+    find::number_repeats(&mut entries);
+    let has_values = facts.iter().any(|facts| !facts.values.is_empty());
+    Ok((entries, has_values.then(|| Table::of_facts(&source, &facts, input)).transpose()?))
+}
+
+/// Warns once of what several files have in common.
+fn note(files: &[(Entry, Survey)], warnings: &mut Vec<String>) {
+    let (mut order, mut names) = (Vec::new(), HashMap::<&str, Vec<&str>>::new());
+    for (file, survey) in files {
+        for note in &survey.notes {
+            let names = names.entry(note).or_default();
+            order.extend(names.is_empty().then_some(note));
+            names.push(&file.known.file);
+        }
+    }
+    warnings.extend(order.into_iter().map(|note| format!("{}: {note}", listed(&names[note.as_str()]))));
+}
+
+/// A recording for each part. Parts that have identifiers of their own keep them, unless they collide.
+fn expand(files: Vec<(Entry, Survey)>) -> (Vec<Entry>, Vec<Facts>) {
+    let is_alone = files.len() == 1;
+    let is_split = |survey: &Survey| match &survey.parts[..] {
+        [] => false,
+        [(name, facts)] => is_alone && facts.is_some() && !name.is_empty(),
+        _ => true,
+    };
+    let mut seen = HashSet::new();
+    let are_distinct = is_alone
+        || files.iter().all(|(file, survey)| match is_split(survey) {
+            true => survey.parts.iter().all(|(name, facts)| facts.is_none() || seen.insert(name.as_str())),
+            false => seen.insert(&file.known.recording),
+        });
+    let (mut entries, mut all_facts) = (Vec::with_capacity(files.len()), Vec::new());
+    for (file, survey) in files {
+        if !is_split(&survey) {
+            entries.push(file);
+            all_facts.push(Facts::default());
+            continue;
+        }
+        for (name, facts) in survey.parts {
+            let mut entry = file.clone();
+            entry.known.recording = match facts.is_some() && are_distinct {
+                true => name.as_str().into(),
+                false => format!("{}/{name}", file.known.recording).into(),
+            };
+            let facts = facts.unwrap_or_default();
+            entry.known.subject =
+                facts.subject.as_deref().map_or_else(|| entry.known.recording.clone(), Into::into);
+            entry.part = Some(name);
+            entries.push(entry);
+            all_facts.push(facts);
+        }
+    }
+    (entries, all_facts)
+}
