@@ -76,7 +76,8 @@ fn every_form_gives_the_results_of_plain_csv() {
         {
             let [found, expected] = [&format!("out-{form}"), "expected"]
                 .map(|out| lab.table(&format!("{out}/{table}")).numbers(column));
-            let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * b.abs();
+            let is_same =
+                |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * b.abs() || (a.is_nan() && b.is_nan());
             assert!(
                 found.len() >= expected.len() && found.iter().zip(expected.iter().cycle()).all(is_same),
                 "{form}: {column} is {found:?}, not {expected:?}"

@@ -14,7 +14,9 @@ def compare(dicrotic, path, out, first_row, pressure, flow):
     book = openpyxl.load_workbook(path)
     assert [row["recording"] for row in cohort] == [f"{path.stem}/{name}" for name in book.sheetnames]
     for recording, sheet in zip(cohort, book, strict=True):
-        rows = [row for row in sheet.iter_rows(min_row=first_row, values_only=True) if row[0] is not None]
+        rows = [
+            row for row in sheet.iter_rows(min_row=first_row, values_only=True) if hasattr(row[0], "hour")
+        ]
         assert recording["pressure"] == [row[pressure] for row in rows]
         np.testing.assert_allclose(recording["flow"], [row[flow] / 60 for row in rows], rtol=1e-15)
         time = rows[0][0]

@@ -37,7 +37,7 @@ pub(super) fn open(path: &Path, input: &Input) -> Result<Box<dyn Parts>, String>
     for (field, array) in batch.schema_ref().fields().iter().zip(batch.columns()) {
         let unit = match field.data_type() {
             DataType::Duration(_) => Some("s".to_owned()),
-            _ => ["unit", "units"].iter().find_map(|key| field.metadata().get(*key).cloned()),
+            _ => ["unit", "units"].iter().find_map(|key| field.metadata().get(key).cloned()),
         };
         let is_clock =
             matches!(field.data_type(), DataType::Timestamp(..) | DataType::Time32(_) | DataType::Time64(_));

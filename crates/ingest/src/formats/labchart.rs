@@ -25,8 +25,12 @@ struct Block<'a> {
     body: Rows<'a>,
 }
 
+fn has_key(rows: &Rows, key: &str) -> bool {
+    rows.rest().trim_start_matches([' ', '"']).starts_with(key)
+}
+
 fn is_header(rows: &Rows) -> bool {
-    KEYS.iter().any(|key| rows.rest().starts_with(key))
+    KEYS.iter().any(|key| has_key(rows, key))
 }
 
 /// Moves past the header lines and empty lines that come next, and gives the former.
@@ -34,8 +38,8 @@ fn header<'a>(rows: &mut Rows<'a>) -> Vec<Rows<'a>> {
     let mut lines = Vec::new();
     while !rows.rest().is_empty() && (is_header(rows) || rows.peek().trim().is_empty()) {
         // A block without samples leaves its header above the next.
-        if rows.rest().starts_with(KEYS[0]) {
-            lines.retain(|line: &Rows| !line.rest().starts_with(KEYS[0]));
+        if has_key(rows, KEYS[0]) {
+            lines.retain(|line: &Rows| !has_key(line, KEYS[0]));
         }
         lines.extend(Some(*rows).filter(is_header));
         rows.pass(rows.peek().len());
@@ -48,7 +52,7 @@ impl<'a> LabChart<'a> {
         let (mut rows, mut blocks) = (Rows::new(text, Separator::Tab), Vec::new());
         while !rows.rest().is_empty() {
             let header = header(&mut rows);
-            if blocks.is_empty() && !header.iter().any(|line| line.rest().starts_with("ChannelTitle=")) {
+            if blocks.is_empty() && !header.iter().any(|line| has_key(line, "ChannelTitle=")) {
                 return Ok(None);
             }
             let body = rows;
@@ -66,7 +70,7 @@ impl<'a> Block<'a> {
     /// The cells after a key.
     fn line(&self, key: &str) -> Vec<Cell<'a>> {
         let mut cells = Vec::new();
-        if let Some(mut line) = self.header.iter().rev().find(|line| line.rest().starts_with(key)).copied() {
+        if let Some(mut line) = self.header.iter().rev().find(|line| has_key(line, key)).copied() {
             line.read(&mut cells);
             cells.remove(0);
         }

@@ -41,6 +41,8 @@ struct Group {
     rows: Vec<Row>,
     /// The first value of each column.
     values: Vec<String>,
+    /// For each column, whether it has had one value.
+    constant: Vec<bool>,
 }
 
 fn column_called(headings: &[Heading], names: &[&str]) -> Option<usize> {
@@ -72,7 +74,7 @@ pub(super) fn split<'a>(
     if keys.is_empty() {
         return Ok(Box::new(Single(format, table)));
     }
-    let (mut groups, constant) = group(&table, &keys);
+    let mut groups = group(&table, &keys);
     let rows: usize = groups.iter().map(|group| group.rows.len()).sum();
     // An `id` may just count the rows.
     if groups.is_empty() || (!is_stated && groups.len() == rows) {
@@ -86,23 +88,27 @@ pub(super) fn split<'a>(
     if !is_stated && groups.iter().all(|group| seen.insert(group.id.last().cloned())) {
         groups.iter_mut().for_each(|group| group.id = group.id.split_off(keys.len() - 1));
     }
+    let changes = |column: usize| groups.iter().filter(|group| !group.constant[column]).count();
     let mut headings = headings.to_vec();
     for (column, heading) in headings.iter_mut().enumerate() {
         // One flat signal is a dead line, not a fact about the recording.
         let may_be_flat = groups.len() == 1 && channels::is_signal(&heading.name);
-        heading.is_label = keys.contains(&column) || (constant[column] && !may_be_flat);
+        heading.is_label = keys.contains(&column) || (changes(column) == 0 && !may_be_flat);
     }
-    let varying = ["visit", "session", "condition", "trial", "dose", "site", "run"]
-        .iter()
-        .filter_map(|name| column_called(&headings, &[name]))
-        .find(|&column| !is_stated && !constant[column]);
-    let note = |column: usize| {
-        let name = quoted(&headings[column].name);
+    let is_doubtful = |&(column, heading): &(usize, &Heading)| {
+        let designs = ["visit", "session", "condition", "trial", "dose", "site", "run"];
+        let is_design = column_called(std::slice::from_ref(heading), &designs).is_some();
+        let is_mostly_constant = 2 * changes(column) <= groups.len() && !channels::is_signal(&heading.name);
+        changes(column) > 0 && !heading.is_label && (is_design || is_mostly_constant)
+    };
+    let note = |(_, heading): (usize, &Heading)| {
         format!(
-            "{name} changes within a recording; if it tells recordings apart, list it in input.id_columns"
+            "{} changes within a recording, so it is no covariate; correct it, or list it in input.id_columns \
+             if it tells recordings apart",
+            quoted(&heading.name)
         )
     };
-    let notes = varying.map(note).into_iter().collect();
+    let notes = headings.iter().enumerate().filter(is_doubtful).map(note).collect();
     let subject = subject.filter(|&column| headings[column].is_label);
     Ok(Box::new(Long { format, table, headings, groups, subject, notes }))
 }
@@ -114,13 +120,17 @@ fn stated_column(headings: &[Heading], name: &str) -> Result<usize, String> {
     })
 }
 
-/// The rows of each recording in order of appearance, and which columns are constant within each.
-fn group(table: &impl Tabular, keys: &[usize]) -> (Vec<Group>, Vec<bool>) {
+/// The rows of each recording in order of appearance.
+fn group(table: &impl Tabular, keys: &[usize]) -> Vec<Group> {
     let width = table.headings().len();
-    let (mut groups, mut constant) = (Vec::<Group>::new(), vec![true; width]);
+    let mut groups = Vec::<Group>::new();
     let (mut index_of, mut id, mut text) = (HashMap::new(), vec![String::new(); keys.len()], String::new());
     let mut current = None;
     table.each_row(&mut |row, cell| {
+        // The caller refuses so many.
+        if groups.len() as u64 > limits::PARTS.most {
+            return;
+        }
         for (own, &key) in id.iter_mut().zip(keys) {
             text.clear();
             cell(key, &mut text);
@@ -132,13 +142,19 @@ fn group(table: &impl Tabular, keys: &[usize]) -> (Vec<Group>, Vec<bool>) {
         }
         let index = *current.get_or_insert_with(|| {
             *index_of.entry(id.clone()).or_insert_with(|| {
-                groups.push(Group { id: id.clone(), rows: Vec::new(), values: Vec::new() });
+                groups.push(Group {
+                    id: id.clone(),
+                    rows: Vec::new(),
+                    values: Vec::new(),
+                    constant: vec![true; width],
+                });
                 groups.len() - 1
             })
         });
         let group = &mut groups[index];
         group.rows.push(row);
-        for (column, is_constant) in constant.iter_mut().enumerate().filter(|(_, is_constant)| **is_constant)
+        for (column, is_constant) in
+            group.constant.iter_mut().enumerate().filter(|(_, is_constant)| **is_constant)
         {
             text.clear();
             if keys.contains(&column) && group.rows.len() == 1 {
@@ -155,7 +171,7 @@ fn group(table: &impl Tabular, keys: &[usize]) -> (Vec<Group>, Vec<bool>) {
             }
         }
     });
-    (groups, constant)
+    groups
 }
 
 impl<T: Tabular> Parts for Long<T> {

@@ -28,8 +28,7 @@ pub(super) struct Pwdb<'a> {
 }
 
 /// The separator of a header whose second and third cells are `pt1` and `pt2`.
-fn separator(text: &str) -> Option<Separator> {
-    let line = Rows::new(text, Separator::Comma).peek();
+fn separator(line: &str) -> Option<Separator> {
     let at = line.as_bytes().windows(3).take(64).position(|name| name.eq_ignore_ascii_case(b"pt1"))?;
     let before = *line[..at].trim_end_matches([' ', '"']).as_bytes().last()?;
     let all = [Separator::Comma, Separator::Semicolon, Separator::Tab];
@@ -39,10 +38,24 @@ fn separator(text: &str) -> Option<Separator> {
     cells.get(2)?.eq_ignore_ascii_case("pt2").then_some(separator)
 }
 
+/// The rows from the header on. Titles may stand above it, but no numbers.
+fn header(text: &str) -> Option<Rows<'_>> {
+    const MOST_TITLES: usize = 20;
+    let mut rows = Rows::new(text, Separator::Comma);
+    while rows.line <= MOST_TITLES && !rows.rest().starts_with(|c: char| c.is_ascii_digit()) {
+        if let Some(separator) = separator(rows.peek()) {
+            rows.separator = separator;
+            return Some(rows);
+        }
+        rows.pass(rows.peek().len());
+    }
+    None
+}
+
 impl<'a> Pwdb<'a> {
     pub(super) fn open(path: &Path, text: &'a str, input: &Input) -> Result<Option<Pwdb<'a>>, String> {
-        let Some(separator) = separator(text) else { return Ok(None) };
-        let (mut rows, mut cells) = (Rows::new(text, separator), Vec::new());
+        let Some(mut rows) = header(text) else { return Ok(None) };
+        let (separator, mut cells) = (rows.separator, Vec::new());
         rows.read(&mut cells);
         let width = filled_width(&cells);
         let decimal = if separator == Separator::Comma { Decimal::Point } else { device_decimal(rows) };

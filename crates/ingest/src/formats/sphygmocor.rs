@@ -19,16 +19,29 @@ const PRESSURES: [(&str, Option<Signal>); 4] = [
     ("central_pulse", None),
 ];
 
+fn skip_empty(rows: &mut Rows) {
+    while !rows.rest().is_empty() && rows.peek().trim().is_empty() {
+        rows.pass(rows.peek().len());
+    }
+}
+
 pub(super) fn open(text: &str) -> Result<Option<Delimited<'_>>, String> {
     let mut rows = Rows::new(text, Separator::Tab);
+    skip_empty(&mut rows);
     if rows.peek().bytes().filter(|&byte| byte == b'\t').count() < FIELDS - 1 {
         return Ok(None);
     }
     let [mut names, mut values, mut cells] = [const { Vec::new() }; 3];
     rows.read(&mut names);
+    skip_empty(&mut rows);
     rows.read(&mut values);
     rows.read(&mut cells);
     rows.read(&mut cells);
+    skip_empty(&mut rows);
+    // An empty row above the titles of the columns pushes them down.
+    if !rows.peek().contains(|c: char| c.is_ascii_digit()) {
+        rows.pass(rows.peek().len());
+    }
     let body = rows;
     rows.read(&mut cells);
     let width = filled_width(&cells);

@@ -39,6 +39,18 @@ pub struct Channels {
 }
 
 impl Channels {
+    /// The place of one signal's channel.
+    pub fn of(&mut self, signal: Signal) -> &mut Option<Channel> {
+        match signal {
+            Signal::Pressure => &mut self.pressure,
+            Signal::Velocity => &mut self.velocity,
+            Signal::Flow => &mut self.flow,
+            Signal::Diameter => &mut self.diameter,
+            Signal::Area => &mut self.area,
+            Signal::PeripheralPressure => &mut self.peripheral_pressure,
+        }
+    }
+
     pub(crate) fn get(&self, quantity: Quantity) -> Option<&Channel> {
         match quantity {
             Quantity::Signal(Signal::Pressure) => self.pressure.as_ref(),

@@ -210,3 +210,19 @@ fn a_file_is_described_though_its_channels_are_in_doubt() {
         (Some("kPa"), 1, &[Signal::Pressure][..])
     );
 }
+
+#[test]
+fn a_covariate_that_changes_within_a_recording_is_warned_of() {
+    let folder = folder(&[("a.csv", LONG.replacen("61", "16", 1))]);
+    assert_says(open(&folder, "files = 'a.csv'").unwrap().warnings().concat(), &["a.csv", "`age` changes"]);
+}
+
+#[test]
+fn titles_padding_and_empty_rows_change_nothing() {
+    let settings = "sample_rate_hz = 128\nchannels.pressure.unit = 'mmHg'";
+    let titled = format!("sep=,\nStudy 4\n\n{}", pwdb(&[("1", &[80.0, 90.0])]));
+    assert_eq!(pressure(&one(titled, settings)), [80.0, 90.0]);
+    let spaced = sphygmocor_export().replacen("\r\n", "\r\n \r\n", 2);
+    assert_eq!(pressure(&one(spaced, settings)), [71.5, 81.0, 91.0, 96.0]);
+    assert_eq!(pressure(&one(LABCHART.replace("ChannelTitle=", " ChannelTitle= "), ""))[0], 80.125);
+}
