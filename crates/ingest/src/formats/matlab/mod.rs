@@ -3,6 +3,7 @@
 //! Each version is read into the same tree of values, in which `select` finds the recordings.
 
 mod labchart;
+mod overview;
 mod path;
 mod select;
 mod v4;
