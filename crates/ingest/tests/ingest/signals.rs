@@ -23,7 +23,7 @@ fn joined(start: f64) -> Recording {
         ("u.csv", format!("t_s,u_m_s\n{}", (0..=40).map(row).collect::<String>())),
         ("list.csv", "pressure_file,velocity_file,start_s,end_s\np.csv,u.csv,10.1,10.9\n".into()),
     ]);
-    all(&open(&folder, "manifest = 'list.csv'").unwrap()).remove(0)
+    all(&open(&folder, "manifest = 'list.csv'").expect("a cohort")).remove(0)
 }
 
 #[test]
