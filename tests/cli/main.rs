@@ -5,6 +5,7 @@
 mod bad_input;
 mod beats;
 mod forms;
+mod first_look;
 mod output_folder;
 mod pipeline_file;
 mod reference;

@@ -103,3 +103,49 @@ fn notches_follow_the_ejection_time_of_the_pulse_wave_database() {
         assert!(timely as f64 >= 0.995 * subjects.len() as f64);
     }
 }
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn every_live_pressure_signal_gives_reservoir_results() {
+    let lab = Lab::new();
+    let (mmhg, pwdb) = ("--set input.channels.pressure.unit=mmHg", "--set input.sample_rate_hz=500");
+    let cells =
+        |name: &str| format!("--set input.channels.pressure={name} {mmhg} --set input.sample_rate_hz=128");
+    let structs = format!(
+        "--set input.channels.pressure=REF.Asc_Ao.ONE_CYCLE.P --set input.channels.pressure.unit=Pa {pwdb}"
+    );
+    let cases = [
+        ("continuous/healthy.CSV --set input.channels.pressure=ABP".to_owned(), 1),
+        ("continuous/healthy.DAT --set input.channels.pressure=ABP".to_owned(), 1),
+        ("continuous/TuneExercisePig.xlsx".to_owned(), 8),
+        ("wfdb".to_owned(), 3),
+        ("matlab/labchart_v4.mat".to_owned(), 1),
+        (format!("matlab/radial_central_cells.mat {}", cells("cBP")), 80),
+        (format!("matlab/radial_central_cells.mat {}", cells("rBP")), 80),
+        (format!("matlab/pwdb_78_structs.mat {structs}"), 78),
+        (format!("pwdb/PWs_*_P.csv {mmhg} {pwdb}"), 3 * 398),
+    ];
+    lab.write("p.toml", "[reservoir]");
+    for (input, live) in cases {
+        lab.run(&format!("run p.toml --out out --input DATA/{input}"));
+        let fits = lab.table("out/reservoir");
+        assert_eq!((fits.len(), fits.nulls("pri")), (11 * live, 0), "{input}");
+    }
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn a_dead_line_has_no_beats_and_a_flush_or_a_missed_beat_is_rejected() {
+    let lab = Lab::new();
+    lab.run("run DATA/wfdb --out out");
+    let beats = lab.table("out/beats");
+    assert_eq!(beats.only("recording", "3234460_0018").len(), 0);
+    let accepted = |recording: &str, column: &str| {
+        let rows = beats.only("recording", recording).only("reason", "");
+        rows.numbers(column)
+            .into_iter()
+            .fold((f64::INFINITY, 0.0), |(low, high), x| (x.min(low), x.max(high)))
+    };
+    assert!(accepted("3975656_0015", "start_time").0 > 10.5 && accepted("mixedsignals", "period").1 < 0.7);
+    assert_eq!(beats.only("recording", "mixedsignals").only("reason", "pause").len(), 11);
+}

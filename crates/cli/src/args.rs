@@ -50,6 +50,30 @@ pub(crate) enum Command {
         #[arg(long)]
         strict: bool,
     },
+    /// Show a file's format, channels, units, rate and beats
+    #[command(after_help = "Example:\n  dicrotic inspect study.mat --set input.channels.pressure=ABP")]
+    Inspect {
+        /// A recording, in any format
+        file: PathBuf,
+        /// A setting to read it with, such as input.sample_rate_hz=200
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+    },
+    /// Write a commented pipeline file and a manifest for a folder of recordings
+    #[command(
+        after_help = "Example:\n  dicrotic init recordings\n  dicrotic run recordings/pipeline.toml --out results"
+    )]
+    Init {
+        /// The folder of recordings
+        folder: PathBuf,
+        /// Where to write the two files [default: FOLDER]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// A setting of [input] to keep in the file, such as input.sample_rate_hz=200
+        #[arg(long, value_name = "KEY=VALUE")]
+        #[allow(rustdoc::broken_intra_doc_links)]
+        set: Vec<String>,
+    },
     /// Run one statistical test on any CSV or Parquet table
     #[command(
         after_help = "Examples:\n  dicrotic stats anova results/reservoir.parquet --value pri --factor variant --out tests\n  \
@@ -166,6 +190,8 @@ impl Command {
     pub(crate) fn folder(&self) -> &Path {
         match self {
             Command::Ingest { out, .. } if !out.is_dir() => out.parent().unwrap_or(out),
+            Command::Init { folder, out, .. } => out.as_ref().unwrap_or(folder),
+            Command::Inspect { file, .. } => file,
             Command::Demo { out, .. }
             | Command::Run { out, .. }
             | Command::Stats { out, .. }

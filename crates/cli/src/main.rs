@@ -1,7 +1,9 @@
 //! The `dicrotic` command: arguments, progress and messages.
 
 mod args;
+mod inspection;
 mod messages;
+mod plot;
 mod progress;
 
 use std::process::ExitCode;
@@ -33,7 +35,8 @@ fn main() -> ExitCode {
     let result = carry_out(&cli, &bar);
     bar.clear();
     match result {
-        Ok(outcome) => {
+        Ok(None) => ExitCode::SUCCESS,
+        Ok(Some(outcome)) => {
             messages::problems(&outcome);
             if !cli.quiet {
                 messages::summary(&cli.command, &outcome, started.elapsed());
@@ -53,7 +56,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn carry_out(cli: &Cli, bar: &Bar) -> Result<Outcome, Error> {
+fn carry_out(cli: &Cli, bar: &Bar) -> Result<Option<Outcome>, Error> {
     let prepared = |pipeline: Pipeline, settings: &[String]| {
         let pipeline = pipeline.threads(cli.threads.map_or(0, usize::from)).on_progress(bar.observer());
         settings.iter().try_fold(pipeline, |pipeline, setting| pipeline.set(setting))
@@ -62,7 +65,14 @@ fn carry_out(cli: &Cli, bar: &Bar) -> Result<Outcome, Error> {
         let pipeline = prepared(Pipeline::open(&source.path)?, &source.set)?;
         Ok(source.input.iter().fold(pipeline, Pipeline::input))
     };
-    match &cli.command {
+    let outcome = match &cli.command {
+        Command::Inspect { file, set } => {
+            inspection::show(file, &prepared(Pipeline::parse("")?, set)?.inspect(file)?);
+            return Ok(None);
+        }
+        Command::Init { folder, set, .. } => {
+            prepared(Pipeline::parse("")?.input(folder), set)?.init(cli.command.folder())
+        }
         Command::Demo { out, set } => prepared(Pipeline::demo()?, set)?.run(out),
         Command::Run { source, out, .. } => opened(source)?.run(out),
         Command::Ingest { source, out, .. } => opened(source)?.ingest(out),
@@ -75,5 +85,6 @@ fn carry_out(cli: &Cli, bar: &Bar) -> Result<Outcome, Error> {
             let test = subject.iter().try_fold(test, |test, column| test.subject(column))?;
             set.iter().try_fold(test, |test, setting| test.set(setting))?.run(out)
         }
-    }
+    };
+    outcome.map(Some)
 }

@@ -74,9 +74,7 @@ pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
         let flags: Vec<_> = outcome.flagged.iter().map(|(flag, n)| format!("{flag} {}", count(*n))).collect();
         text += &format!("Flagged, and kept: {}\n", flags.join(", "));
     }
-    if let Some(Overview { caption, header, rows, .. }) = &outcome.overview {
-        text += &format!("\n{caption}\n{}", aligned(std::iter::once(header).chain(rows)));
-    }
+    text.extend(outcome.overview.iter().map(|overview| format!("\n{}", table(overview))));
     let folder = command.folder().display().to_string();
     let files = outcome.files.iter().map(|file| {
         let rows =
@@ -88,6 +86,9 @@ pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
         if folder.is_empty() { "." } else { &folder },
         aligned(&files.collect::<Vec<_>>())
     );
+    if matches!(command, Command::Init { .. }) {
+        text += "\nLook them over, then give pipeline.toml to `dicrotic run`.\n";
+    }
     print(io::stdout(), text.trim_start());
 }
 
@@ -95,6 +96,7 @@ fn headline(command: &Command, outcome: &Outcome, elapsed: Duration) -> String {
     let verb = match command {
         Command::Ingest { .. } => "Stored",
         Command::Simulate { .. } => "Wrote",
+        Command::Init { .. } => "Read",
         _ => "Analysed",
     };
     let done = outcome.recordings - outcome.failures.len();
@@ -109,8 +111,12 @@ fn count(number: usize) -> HumanCount {
     HumanCount(number as u64)
 }
 
+pub(crate) fn table(Overview { caption, header, rows, .. }: &Overview) -> String {
+    format!("{caption}\n{}", aligned(std::iter::once(header).chain(rows)))
+}
+
 /// A table with its numbers to the right and its words to the left.
-pub(crate) fn aligned<'a>(rows: impl IntoIterator<Item = &'a Vec<String>>) -> String {
+fn aligned<'a>(rows: impl IntoIterator<Item = &'a Vec<String>>) -> String {
     let rows: Vec<_> = rows.into_iter().collect();
     let column = |i: usize| rows.iter().filter_map(move |row| row.get(i));
     let is_number = |cell: &String| {

@@ -126,7 +126,7 @@ fn find(summary: &RecordBatch, table: &str, metric: &str, term: &str) -> Option<
     (0..summary.num_rows()).find(|&row| columns.iter().all(|(column, value)| column.value(row) == *value))
 }
 
-fn three_figures(value: f64) -> String {
+pub(crate) fn three_figures(value: f64) -> String {
     match value.abs() {
         0.0 => "0".to_owned(),
         size @ 1e-3..1e6 => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),

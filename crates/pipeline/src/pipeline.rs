@@ -11,7 +11,7 @@ use crate::document::{self, Document};
 use crate::error::{Error, Result};
 use crate::outcome::{Outcome, Progress};
 use crate::settings::Settings;
-use crate::{run, simulated_files, store};
+use crate::{Inspection, init, inspect, run, simulated_files, store};
 
 /// Far more than any pipeline file holds, in bytes.
 const MAX_FILE_SIZE: u64 = 1 << 20;
@@ -129,11 +129,25 @@ impl Pipeline {
         self.carry_out(simulated_files::write, out.as_ref())
     }
 
-    fn carry_out(
+    /// Writes `pipeline.toml` and `manifest.csv` for the folder that was opened, into the folder `out`.
+    pub fn init(&self, out: impl AsRef<Path>) -> Result<Outcome> {
+        self.carry_out(init::init, out.as_ref())
+    }
+
+    /// Says what a file holds, and which beats these settings find in it.
+    pub fn inspect(&self, file: impl AsRef<Path>) -> Result<Inspection> {
+        self.carry_out(inspect::inspect, file.as_ref())
+    }
+
+    pub(crate) fn given_input(&self) -> Option<&Path> {
+        self.input.as_deref()
+    }
+
+    fn carry_out<T: Send>(
         &self,
-        command: fn(&Pipeline, Settings, &Path) -> Result<Outcome>,
+        command: fn(&Pipeline, Settings, &Path) -> Result<T>,
         out: &Path,
-    ) -> Result<Outcome> {
+    ) -> Result<T> {
         let settings = self.settings()?;
         if self.threads > MAX_THREADS {
             return Err(Error::settings(format!(
@@ -149,7 +163,7 @@ impl Pipeline {
     }
 
     /// The file's settings with the overrides applied, the defaults filled in and the paths resolved.
-    fn settings(&self) -> Result<Settings> {
+    pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings: Settings = self.document.read()?;
         let given = settings.input.clone();
         let input = &mut settings.input;

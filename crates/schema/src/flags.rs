@@ -68,8 +68,10 @@ flags! {
     IncompleteBeat = "incomplete_beat",
     /// The file starts well up the upstroke, so the foot lies before its first sample.
     FootAtEdge = "foot_at_edge",
-    /// The largest swing of velocity or flow is downward: its sign may be reversed.
+    /// Velocity or flow rests near its highest value and swings downward: its sign may be reversed.
     InvertedVelocity = "inverted_velocity",
+    /// Velocity or flow does not rise at the foot: set `align` if it was recorded early or late.
+    Misaligned = "misaligned",
     /// No notch was found, so nothing that needs diastole could be computed.
     NoNotch = "no_notch",
     /// The fitting window has too few samples for its parameters.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use dicrotic_pulse::samples::{amplitude, max, min};
+use dicrotic_pulse::samples::{amplitude, max, median, min};
 use dicrotic_schema::{Flag, Signal};
 
 use crate::beat::Beat;
@@ -12,6 +12,9 @@ const POSSIBLE_PERIOD: RangeInclusive<f64> = 0.08..=3.05;
 
 /// Fewer steps than this cannot show a pulse's shape.
 const MIN_STEPS: usize = 10;
+
+/// Velocity rises fastest within this time of the foot, in seconds.
+const LATEST_RISE: f64 = 0.15;
 
 /// The size that a signal's largest value can have in its unit, from a mouse's carotid to an aorta.
 fn possible_size(signal: Signal) -> RangeInclusive<f64> {
@@ -71,11 +74,24 @@ pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
             continue;
         }
         flags.set(Flag::SignalShort, samples.len() <= beat.decay_end);
-        if matches!(signal, Signal::Velocity | Signal::Flow) {
-            let systole = &samples[..=systole_end];
-            flags.set(Flag::InvertedVelocity, systole[0] - min(systole) > 1.5 * (max(systole) - systole[0]));
+        if matches!(signal, Signal::Velocity | Signal::Flow) && samples.len() > beat.decay_end {
+            // Most of a cycle is diastole, so a forward pulse rests near its lowest value.
+            let rest = median(samples.iter().step_by(samples.len().div_ceil(32)).copied());
+            let is_inverted = rest - low > 2.0 * (high - rest);
+            flags.set(Flag::InvertedVelocity, is_inverted);
+            flags.set(
+                Flag::Misaligned,
+                !is_inverted
+                    && steepest_rise(samples, beat.dt) > beat.foot + (LATEST_RISE / beat.dt) as usize,
+            );
         }
     }
     beat.flags = flags;
     Ok(())
+}
+
+/// Where the largest rise over 40 ms begins.
+fn steepest_rise(x: &[f64], dt: f64) -> usize {
+    let rises = x.iter().zip(x.iter().skip((0.04 / dt).ceil() as usize)).map(|(from, to)| to - from);
+    rises.enumerate().fold((0, 0.0), |best, rise| if rise.1 > best.1 { rise } else { best }).0
 }
