@@ -6,6 +6,7 @@ mod bad_input;
 mod beats;
 mod forms;
 mod first_look;
+mod load;
 mod output_folder;
 mod pipeline_file;
 mod reference;

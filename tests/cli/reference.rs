@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 
-use crate::support::{Lab, csv, data};
+use crate::support::{Lab, assert_near, csv, data, median};
 
 pub(crate) const CAROTID: &str = "--set input.channels.pressure=p_carotid_mmHg";
 pub(crate) const AORTIC: &str =
@@ -148,4 +148,37 @@ fn a_dead_line_has_no_beats_and_a_flush_or_a_missed_beat_is_rejected() {
     };
     assert!(accepted("3975656_0015", "start_time").0 > 10.5 && accepted("mixedsignals", "period").1 < 0.7);
     assert_eq!(beats.only("recording", "mixedsignals").only("reason", "pause").len(), 11);
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn wave_speeds_match_a_solvers_tube_and_the_authors_sum_of_squares() {
+    let lab = Lab::new();
+    lab.run("run DATA/single/openbf_tube.csv --out tube --set waves.density=1060");
+    let truth = median(rows("single/openbf_tube.csv").iter().map(|row| number(row, "true_c")).collect());
+    assert_near(lab.table("tube/wave_speed").only("method", "pu_loop").number("c") / truth, 1.0, 0.05);
+
+    let manifest = rows("human-central/manifest.csv");
+    let whole_files = manifest
+        .iter()
+        .map(|row| format!("{},0\n", data().join("human-central").join(&row["file"]).display()));
+    lab.write("whole.csv", format!("file,foot_s\n{}", whole_files.collect::<String>()));
+    lab.write("p.toml", "input.manifest = 'whole.csv'\n[waves]");
+    lab.run(&format!("run p.toml --out out {AORTIC}"));
+    for (c, row) in
+        lab.table("out/wave_speed").only("method", "sum_of_squares").numbers("c").into_iter().zip(&manifest)
+    {
+        assert_near(c / number(row, "c_sum_of_squares"), 1.0, 1e-3);
+    }
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn the_mri_carotid_beat_has_a_forward_compression_and_a_forward_expansion() {
+    let lab = Lab::new();
+    lab.run("run DATA/single/mri_carotid_area_velocity.csv --out out");
+    let waves = lab.table("out/waves_au");
+    assert!(
+        waves.number("fcw_time") < 0.1 && waves.number("few_time") > 0.25 && waves.number("few_area") > 0.0
+    );
 }

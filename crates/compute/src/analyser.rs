@@ -3,16 +3,18 @@
 use std::ops::Range;
 
 use dicrotic_schema::cohort::{Recording, Source};
-use dicrotic_schema::results::{BEATS, RECORDINGS, RESERVOIR, RecordingRow, WAVE_SPEED, WAVES_PU};
-use dicrotic_schema::{BadSetting, Signal, Table};
+use dicrotic_schema::results::{self, RecordingRow};
+use dicrotic_schema::{BadSetting, Label, Signal, Table};
 use rayon::prelude::*;
 
 use crate::beat::Beat;
 use crate::beats;
 use crate::reservoir::Sweep;
 use crate::rows::{Rows, Tables};
-use crate::settings::{Beats, Settings};
+use crate::settings::{Settings, Waves};
 use crate::variants::{self, Variant};
+use crate::vessel::Vessel;
+use crate::waveforms::Waveforms;
 use crate::waves::WaveAnalysis;
 
 /// Enough recordings to a task to make its Arrow batches cheap, and few enough to share the work evenly.
@@ -20,21 +22,30 @@ const TASK_SIZE: usize = 32;
 
 /// Checked settings, ready to analyse any cohort.
 pub struct Analyser {
-    beats: Beats,
+    settings: Settings,
     variants: Vec<Variant>,
-    waves: Option<WaveAnalysis>,
+    measured: Label,
 }
 
 impl Analyser {
     /// Checks the settings; a fault's key starts with its section.
     pub fn new(settings: &Settings) -> Result<Analyser, BadSetting> {
-        let variants = settings.reservoir.as_ref().map(variants::expand).transpose();
-        let waves = settings.waves.as_ref().map(WaveAnalysis::new).transpose();
-        settings.beats.validate().map_err(|bad| bad.within("beats"))?;
+        let Settings { beats, reservoir, waves, separation, windkessel, .. } = settings;
+        let checks = [
+            ("beats", Some(beats.validate())),
+            ("waves", waves.as_ref().map(|section| section.validate())),
+            ("separation", separation.as_ref().map(|section| section.validate())),
+            ("windkessel", windkessel.as_ref().map(|section| section.validate())),
+        ];
+        checks
+            .into_iter()
+            .try_for_each(|(section, check)| check.unwrap_or(Ok(())).map_err(|bad| bad.within(section)))?;
+        let variants =
+            reservoir.as_ref().map(variants::expand).transpose().map_err(|bad| bad.within("reservoir"))?;
         Ok(Analyser {
-            beats: settings.beats.clone(),
-            variants: variants.map_err(|bad| bad.within("reservoir"))?.unwrap_or_default(),
-            waves: waves.map_err(|bad| bad.within("waves"))?,
+            settings: settings.clone(),
+            variants: variants.unwrap_or_default(),
+            measured: "measured".into(),
         })
     }
 
@@ -45,10 +56,21 @@ impl Analyser {
 
     /// The tables that these settings fill where the signals allow.
     pub fn tables(&self) -> Vec<&'static Table> {
-        let mut tables = vec![&*RECORDINGS, &*BEATS];
-        tables.extend((!self.variants.is_empty()).then_some(&*RESERVOIR));
-        tables.extend(self.waves.iter().flat_map(|_| [&*WAVE_SPEED, &*WAVES_PU]));
-        tables
+        results::tables().into_iter().filter(|table| self.missing_for(table).is_none()).collect()
+    }
+
+    /// What the pipeline file lacks for it to make a table.
+    pub fn missing_for(&self, table: &Table) -> Option<&'static str> {
+        let settings = &self.settings;
+        let (is_there, what) = match table.name() {
+            "recordings" | "beats" => return None,
+            "reservoir" => (settings.reservoir.is_some(), "a [reservoir] section"),
+            "separation" | "impedance" => (settings.separation.is_some(), "a [separation] section"),
+            "windkessel" => (settings.windkessel.is_some(), "a [windkessel] section"),
+            "waveforms" => (settings.waveforms, "`waveforms = true` under [output]"),
+            _ => (settings.waves.is_some(), "a [waves] section"),
+        };
+        (!is_there).then_some(what)
     }
 
     /// Analyses some of a cohort's recordings on the current rayon pool. Results keep the input's order.
@@ -80,7 +102,7 @@ impl Analyser {
 
     fn recording(&self, recording: Recording, rows: &mut Rows) {
         let mut row = describe(&recording);
-        match beats::of(recording, &self.beats, &mut row) {
+        match beats::of(recording, &self.settings.beats, &mut row) {
             Ok(found) => {
                 row.status = "ok";
                 rows.beats.extend(found.rows);
@@ -95,17 +117,27 @@ impl Analyser {
     }
 
     fn beat(&self, beat: &Beat, rows: &mut Rows) {
-        if let Some(waves) = &self.waves {
-            waves.measured(beat, rows);
+        let (settings, vessel) = (&self.settings, Vessel::of(beat));
+        let waves = settings.waves.as_ref().map(|settings| WaveAnalysis::new(&vessel, settings));
+        let mut curves = Waveforms::new(&vessel, &self.measured, settings.waveforms);
+        if let Some(waves) = &waves {
+            waves.measured(&self.measured, rows, &mut curves);
         }
-        let Some(mut sweep) = Sweep::new(beat).filter(|_| !self.variants.is_empty()) else { return };
-        for variant in &self.variants {
-            let split = sweep.split(variant);
-            if let Some(waves) = &self.waves {
-                rows.waves_pu.extend(waves.excess(beat, &split));
+        rows.waveforms.append(&mut curves.0);
+        if let Some(mut sweep) = Sweep::new(&vessel) {
+            for variant in &self.variants {
+                let split = sweep.split(variant);
+                let mut curves = Waveforms::new(&vessel, &variant.name, settings.waveforms);
+                curves.reservoir(&split);
+                rows.waves_pu.extend(waves.as_ref().and_then(|waves| waves.excess(&split, &mut curves)));
+                rows.waveforms.append(&mut curves.0);
+                rows.reservoir.push(split.row);
             }
-            rows.reservoir.push(split.row);
         }
+        if let Some(separation) = &settings.separation {
+            separation.analyse(&vessel, settings.waves.as_ref().map(Waves::span).unwrap_or_default(), rows);
+        }
+        rows.windkessel.extend(settings.windkessel.iter().flat_map(|windkessel| windkessel.rows(&vessel)));
     }
 }
 

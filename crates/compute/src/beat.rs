@@ -39,6 +39,7 @@ pub(crate) struct Beat {
     /// The next foot.
     pub(crate) end: usize,
     pub(crate) quality: Option<f64>,
+    pub(crate) cuff_map: Option<f64>,
     pub(crate) flags: Flags,
 }
 

@@ -10,9 +10,13 @@ mod beats;
 mod duplicates;
 mod reservoir;
 mod rows;
+mod separation;
 pub mod settings;
 mod variants;
+mod vessel;
+mod waveforms;
 mod waves;
+mod windkessel;
 
 pub use analyser::Analyser;
 pub use duplicates::mark_duplicates;

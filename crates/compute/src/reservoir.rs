@@ -2,18 +2,20 @@
 
 use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
 use dicrotic_pulse::samples::{integral, max, mean_square, min};
+use dicrotic_schema::Flag;
 use dicrotic_schema::results::ReservoirRow;
-use dicrotic_schema::{Flag, Signal};
 
 use crate::beat::Beat;
 use crate::variants::grid::{Curve, PInf, Pn, VelocityFrom};
 use crate::variants::{Choices, Variant};
+use crate::vessel::Vessel;
 
 /// A beat divided into reservoir and excess by one variant.
 pub(crate) struct Split {
     pub(crate) row: ReservoirRow,
     /// Excess pressure and velocity, indexed like the beat's signals.
-    pub(crate) excess: Option<(Vec<f64>, Vec<f64>)>,
+    pub(crate) pex: Option<Vec<f64>>,
+    pub(crate) uex: Option<Vec<f64>>,
     pub(crate) notch: usize,
 }
 
@@ -21,6 +23,7 @@ pub(crate) struct Split {
 pub(crate) struct Sweep<'a> {
     beat: &'a Beat,
     p: &'a [f64],
+    u: Option<&'a [f64]>,
     dbp: f64,
     /// By notch, last sample and fraction.
     windows: Memo<(usize, usize, f64), Option<Diastole>>,
@@ -39,13 +42,14 @@ struct Problem {
 
 impl<'a> Sweep<'a> {
     /// There is none without pressure.
-    pub(crate) fn new(beat: &'a Beat) -> Option<Sweep<'a>> {
-        let (p, dbp) = (beat.signals.get(Signal::Pressure)?, min(beat.pressure()?));
-        Some(Sweep { beat, p, dbp, windows: Memo::new(), systoles: Memo::new(), fits: Memo::new() })
+    pub(crate) fn new(vessel: &'a Vessel) -> Option<Sweep<'a>> {
+        let (beat, u) = (vessel.beat, vessel.u.as_deref());
+        let (p, dbp) = (vessel.p?, min(beat.pressure()?));
+        Some(Sweep { beat, p, u, dbp, windows: Memo::new(), systoles: Memo::new(), fits: Memo::new() })
     }
 
     pub(crate) fn split(&mut self, variant: &Variant) -> Split {
-        let mut split = Split { row: ReservoirRow::default(), excess: None, notch: 0 };
+        let mut split = Split { row: ReservoirRow::default(), pex: None, uex: None, notch: 0 };
         split.row.key = self.beat.key.clone();
         split.row.variant = variant.name.clone();
         split.row.flags = self.beat.flags;
@@ -75,14 +79,15 @@ impl<'a> Sweep<'a> {
         let pr = self.curve(&decay, rate.a, split.notch, choices.curve);
         let pex = difference(self.p, &pr);
         self.pressures(&pr, &pex, split.notch, &mut split.row);
-        let Some(u) = self.beat.signals.get(Signal::Velocity) else { return Ok(()) };
+        split.pex = Some(pex);
+        let Some(u) = self.u else { return Ok(()) };
         let source = if choices.velocity_from == VelocityFrom::Reservoir { &pr } else { self.p };
         let diastole = split.notch..=self.beat.decay_end.min(u.len() - 1);
         let ur = reservoir::velocity(source, u, diastole, decay.p_inf).ok_or(Flag::UrUndefined)?;
         let uex = difference(u, &ur);
         split.row.ur_max = Some(max(&ur[self.beat.foot..]));
         split.row.uex_max = Some(max(&uex[self.beat.foot..]));
-        split.excess = Some((pex, uex));
+        split.uex = Some(uex);
         Ok(())
     }
 

@@ -2,38 +2,37 @@
 
 use arrow_array::RecordBatch;
 use dicrotic_schema::Table;
-use dicrotic_schema::results::{
-    BEATS, BeatRow, RECORDINGS, RESERVOIR, RecordingRow, ReservoirRow, WAVE_SPEED, WAVES_PU, WaveSpeedRow,
-    WavesRow,
-};
+use dicrotic_schema::results::*;
 
 /// The results of some consecutive recordings: a batch for each table that has rows.
 pub type Tables = Vec<(&'static Table, RecordBatch)>;
 
-#[derive(Default)]
-pub(crate) struct Rows {
-    pub(crate) recordings: Vec<RecordingRow>,
-    pub(crate) beats: Vec<BeatRow>,
-    pub(crate) reservoir: Vec<ReservoirRow>,
-    pub(crate) wave_speed: Vec<WaveSpeedRow>,
-    pub(crate) waves_pu: Vec<WavesRow>,
+macro_rules! rows {
+    ($($name:ident: $row:ty => $table:ident,)+) => {
+        #[derive(Default)]
+        pub(crate) struct Rows { $(pub(crate) $name: Vec<$row>,)+ }
+
+        impl Rows {
+            pub(crate) fn into_tables(self) -> Tables {
+                let batches = [$((!self.$name.is_empty()).then(|| (&*$table, $table.batch(&self.$name))),)+];
+                batches.into_iter().flatten().collect()
+            }
+        }
+    };
 }
 
-impl Rows {
-    pub(crate) fn into_tables(self) -> Tables {
-        fn batch<R: dicrotic_schema::Cells>(
-            table: &'static Table,
-            rows: &[R],
-        ) -> Option<(&'static Table, RecordBatch)> {
-            (!rows.is_empty()).then(|| (table, table.batch(rows)))
-        }
-        let batches = [
-            batch(&RECORDINGS, &self.recordings),
-            batch(&BEATS, &self.beats),
-            batch(&RESERVOIR, &self.reservoir),
-            batch(&WAVE_SPEED, &self.wave_speed),
-            batch(&WAVES_PU, &self.waves_pu),
-        ];
-        batches.into_iter().flatten().collect()
-    }
+rows! {
+    recordings: RecordingRow => RECORDINGS,
+    beats: BeatRow => BEATS,
+    reservoir: ReservoirRow => RESERVOIR,
+    wave_speed: WaveSpeedRow => WAVE_SPEED,
+    waves_pu: WavesRow => WAVES_PU,
+    waves_du: WavesRow => WAVES_DU,
+    waves_au: WavesRow => WAVES_AU,
+    waves_pq: PowerRow => WAVES_PQ,
+    hemodynamics: HemodynamicsRow => HEMODYNAMICS,
+    impedance: ImpedanceRow => IMPEDANCE,
+    separation: SeparationRow => SEPARATION,
+    windkessel: WindkesselRow => WINDKESSEL,
+    waveforms: WaveformRow => WAVEFORMS,
 }

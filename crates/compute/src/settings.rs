@@ -5,7 +5,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use crate::beats::settings::Beats;
+pub use crate::separation::Separation;
 pub use crate::variants::grid::Grid;
+pub use crate::waves::settings::Waves;
+pub use crate::windkessel::Windkessel;
 
 /// What to compute. A section that is absent is not done.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +20,12 @@ pub struct Settings {
     pub reservoir: Option<Reservoir>,
     /// `[waves]`
     pub waves: Option<Waves>,
+    /// `[separation]`
+    pub separation: Option<Separation>,
+    /// `[windkessel]`
+    pub windkessel: Option<Windkessel>,
+    /// `output.waveforms`
+    pub waveforms: bool,
 }
 
 /// The reservoir fit.
@@ -33,23 +42,5 @@ pub struct Reservoir {
 impl Default for Reservoir {
     fn default() -> Reservoir {
         Reservoir { variants: OneOrMany(vec!["published".to_owned()]), grid: OneOrMany::default() }
-    }
-}
-
-/// Wave speed and wave intensity.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Waves {
-    /// Density of blood, in kg/m³.
-    pub density: f64,
-    /// The part of the velocity upstroke over which a loop is fitted, as two shares of its height.
-    pub loop_span: [f64; 2],
-}
-
-impl Default for Waves {
-    fn default() -> Waves {
-        let loop_span = dicrotic_pulse::wave_speed::Span::default().shares();
-        Waves { density: dicrotic_pulse::BLOOD_DENSITY, loop_span }
     }
 }

@@ -165,19 +165,9 @@ impl Pipeline {
     /// The file's settings with the overrides applied, the defaults filled in and the paths resolved.
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings: Settings = self.document.read()?;
-        let given = settings.input.clone();
         let input = &mut settings.input;
         input.validate().map_err(|bad| self.document.blame(&bad.within("input")))?;
-        input.resolve_paths(&self.base);
-        let from_here = |key: &str| {
-            self.document.get("input", key).is_some() && self.document.is_overridden(&format!("input.{key}"))
-        };
-        if from_here("files") || from_here("manifest") {
-            (input.files, input.manifest) = (given.files, given.manifest);
-        }
-        if from_here("covariates") {
-            input.covariates = given.covariates;
-        }
+        input.resolve_paths(&self.base, |key| self.document.is_overridden(&format!("input.{key}")));
         if let Some(path) = &self.input {
             input.point_at(path);
         }
@@ -185,7 +175,7 @@ impl Pipeline {
             simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
         }
         settings.simulate = settings.simulate.filter(|_| settings.input.is_empty());
-        for (key, asked) in [("report", settings.output.report), ("waveforms", settings.output.waveforms)] {
+        for (key, asked) in [("report", settings.output.report)] {
             if asked {
                 return Err(self.document.blame(
                     &BadSetting::new(key, "this version cannot write it; set it to false").within("output"),

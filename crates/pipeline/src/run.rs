@@ -18,8 +18,11 @@ use crate::settings::Settings;
 use crate::summaries::{self, Summaries};
 use crate::{Outcome, Overview, Pipeline, Progress};
 
-/// About this many rows of the largest table are held at once, and become one row group.
-const ROWS_AT_ONCE: usize = 50_000;
+/// About this many cells are held at once, and become one row group of each table.
+const CELLS_AT_ONCE: usize = 4_000_000;
+
+/// In recordings.
+const FIRST_CHUNK: usize = 32;
 
 pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
     let mut record = Record::start();
@@ -72,9 +75,14 @@ fn analyse(
         results.map(|table| (table, None)).collect();
     let mut recordings = Vec::new();
     pipeline.report(Progress::Started(cohort.source().count()));
-    for chunk in cohort.chunks((ROWS_AT_ONCE / (analyser.variants().len() + 1)).max(64)) {
-        let parts =
-            analyser.analyse(cohort.source(), chunk, &|done| pipeline.report(Progress::Advanced(done)));
+    // A recording may give one beat or thousands, so each chunk is sized by the rows of the one before.
+    let (mut done, mut size) = (0, FIRST_CHUNK);
+    while done < cohort.source().count() {
+        let chunk = done..cohort.source().count().min(done + size);
+        let parts = analyser
+            .analyse(cohort.source(), chunk.clone(), &|done| pipeline.report(Progress::Advanced(done)));
+        let cells: usize = parts.iter().flatten().map(|(_, rows)| rows.num_rows() * rows.num_columns()).sum();
+        (done, size) = (chunk.end, (CELLS_AT_ONCE * chunk.len() / cells.max(1)).max(FIRST_CHUNK));
         recordings.extend(batches_of(&RECORDINGS, &parts));
         writers.par_iter_mut().try_for_each(|(table, writer)| {
             let batches = batches_of(table, &parts);

@@ -1,6 +1,6 @@
 //! The sections of a pipeline file.
 
-use dicrotic_compute::settings::{self as compute, Beats, Reservoir, Waves};
+use dicrotic_compute::settings::{self as compute, Beats, Reservoir, Separation, Waves, Windkessel};
 use dicrotic_ingest::Input;
 use dicrotic_simulate::Simulation;
 use dicrotic_stats::Analysis;
@@ -21,6 +21,10 @@ pub(crate) struct Settings {
     pub(crate) reservoir: Option<Reservoir>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) waves: Option<Waves>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) separation: Option<Separation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) windkessel: Option<Windkessel>,
     /// Statistics, each a test on one result table.
     pub(crate) stats: Vec<Analysis>,
     pub(crate) output: Output,
@@ -32,7 +36,7 @@ pub(crate) struct Settings {
 pub(crate) struct Output {
     /// Whether to write an HTML report. Only `false` is available.
     pub(crate) report: bool,
-    /// Whether to write the separated curves. Only `false` is available.
+    /// Whether to write the separated curves, sample by sample.
     pub(crate) waveforms: bool,
 }
 
@@ -42,6 +46,9 @@ impl Settings {
         analysis.beats = self.beats.clone();
         analysis.reservoir = self.reservoir.clone();
         analysis.waves = self.waves.clone();
+        analysis.separation = self.separation.clone();
+        analysis.windkessel = self.windkessel.clone();
+        analysis.waveforms = self.output.waveforms;
         analysis
     }
 }

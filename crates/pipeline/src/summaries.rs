@@ -39,13 +39,16 @@ pub(crate) fn check(analyses: &mut [Analysis], analyser: &Analyser) -> std::resu
 fn check_table(analysis: &Analysis, analyser: &Analyser) -> std::result::Result<(), BadSetting> {
     let made: Vec<&str> = analyser.tables().iter().map(|table| table.name()).collect();
     let message = match analysis.table.as_deref() {
-        Some(name) if made.contains(&name) => return Ok(()),
         None => format!("name the table to summarise, one of {}", made.join(", ")),
-        Some(name) if results::tables().iter().any(|table| table.name() == name) => {
-            let section = if name.starts_with("wave") { "waves" } else { name };
-            format!("this pipeline does not make `{name}`; add a [{section}] section")
-        }
-        Some(name) => format!("there is no table `{name}`; {}", did_you_mean(name, &made)),
+        Some(name) => match results::tables()
+            .into_iter()
+            .find(|table| table.name() == name)
+            .map(|table| analyser.missing_for(table))
+        {
+            Some(None) => return Ok(()),
+            Some(Some(missing)) => format!("this pipeline does not make `{name}`; add {missing}"),
+            None => format!("there is no table `{name}`; {}", did_you_mean(name, &made)),
+        },
     };
     Err(BadSetting::new("table", message))
 }

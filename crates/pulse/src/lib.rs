@@ -25,16 +25,21 @@ pub mod beat;
 pub mod calibration;
 pub mod cycles;
 pub mod ensemble;
+pub mod hemodynamics;
+pub mod impedance;
 pub mod intensity;
 pub mod landmarks;
 mod lanes;
+mod linear;
 pub mod reservoir;
 pub mod samples;
+pub mod separation;
 pub mod smoothing;
 mod solve;
 #[cfg(test)]
 mod testing;
 pub mod wave_speed;
+pub mod windkessel;
 
 /// Pascals in one mmHg.
 pub const PA_PER_MMHG: f64 = 133.322_387_415;

@@ -80,16 +80,20 @@ pub(crate) fn sum(x: &[f64]) -> f64 {
     total(fold(x, 0.0, |sum, x| sum + x))
 }
 
+/// Values this close, relative to their size, are equal. Rounded data have many ties, and a landmark must
+/// not move when a change of unit breaks one.
+pub(crate) const TIE: f64 = 3e-7;
+
 /// The first of the largest samples.
 pub(crate) fn argmax(x: &[f64]) -> Option<usize> {
     let top = max(x);
-    x.iter().position(|&x| x == top)
+    x.iter().position(|&x| x >= top - TIE * top.abs())
 }
 
 /// The last of the smallest samples: on a flat stretch, the one next to what follows.
 pub(crate) fn argmin(x: &[f64]) -> Option<usize> {
     let bottom = min(x);
-    x.iter().rposition(|&x| x == bottom)
+    x.iter().rposition(|&x| x <= bottom + TIE * bottom.abs())
 }
 
 /// The whole number of samples nearest to a duration.

@@ -1,7 +1,7 @@
 //! Local wave speed.
 
 use crate::PA_PER_MMHG;
-use crate::samples::{argmax, argmin, at};
+use crate::samples::{TIE, amplitude, argmax, argmin, at, mean, min};
 
 /// The part of an upstroke over which a loop is fitted, as shares of its height.
 ///
@@ -30,9 +30,11 @@ impl Span {
         let level = |share: f64| y[peak] * share + y[base] * (1.0 - share);
         let crossing = |i: usize, level: f64| i as f64 + (level - y[i]) / (y[i + 1] - y[i]);
         let (low, high) = (level(self.from), level(self.to));
-        let last = (base..peak).find(|&i| y[i + 1] >= high)?;
-        let first = (base..=last).rfind(|&i| y[i] <= low)?;
-        Some((crossing(first, low), crossing(last, high))).filter(|(from, to)| from < to)
+        let tie = TIE * (y[peak].abs() + y[base].abs());
+        let last = (base..peak).find(|&i| y[i + 1] >= high - tie)?;
+        let first = (base..=last).rfind(|&i| y[i] <= low + tie)?;
+        Some((crossing(first, low).max(0.0), crossing(last, high).min(peak as f64)))
+            .filter(|(from, to)| from < to)
     }
 }
 
@@ -57,6 +59,17 @@ pub struct WaveSpeed {
     pub r_squared: f64,
 }
 
+impl WaveSpeed {
+    /// A wave speed that is known beforehand. It has no span and no R²: those are NaN.
+    pub fn given(c: f64) -> WaveSpeed {
+        WaveSpeed { c, start: f64::NAN, end: f64::NAN, r_squared: f64::NAN }
+    }
+
+    fn with_c(self, convert: impl FnOnce(f64) -> f64) -> Option<WaveSpeed> {
+        Some(WaveSpeed { c: convert(self.c), ..self }).filter(|speed| speed.c > 0.0 && speed.c.is_finite())
+    }
+}
+
 /// c = (1/ρ)·dP/dU over `span` of the velocity upstroke (Khir et al. 2001). The signals cover systole.
 ///
 /// ```
@@ -67,9 +80,63 @@ pub struct WaveSpeed {
 /// assert!((pu_loop(&p, &u, 0.02, 1050.0, Span::default()).unwrap().c - 6.0).abs() < 1e-9);
 /// ```
 pub fn pu_loop(p: &[f64], u: &[f64], dt: f64, density: f64, span: Span) -> Option<WaveSpeed> {
-    let u = &u[..u.len().min(p.len())];
-    let line = Line::fit(u, p, span.on(u)?);
-    line.speed(line.slope * PA_PER_MMHG / density, dt)
+    upstroke_slope(p, u, dt, span)?.with_c(|slope| slope * PA_PER_MMHG / density)
+}
+
+/// c = ½·dU/d ln D over `span` of the velocity upstroke (Feng and Khir 2010).
+pub fn lndu_loop(d: &[f64], u: &[f64], dt: f64, span: Span) -> Option<WaveSpeed> {
+    lnau_loop(d, u, dt, span)?.with_c(|c| c / 2.0)
+}
+
+/// c = dU/d ln A over `span` of the velocity upstroke: the QA loop for area and velocity.
+pub fn lnau_loop(a: &[f64], u: &[f64], dt: f64, span: Span) -> Option<WaveSpeed> {
+    upstroke_slope(&logarithms(a), u, dt, span)?.with_c(f64::recip)
+}
+
+/// c = dQ/dA over `span` of the flow upstroke (Rabben et al. 2004). Area is in mm².
+pub fn qa_loop(a: &[f64], q: &[f64], dt: f64, span: Span) -> Option<WaveSpeed> {
+    upstroke_slope(a, q, dt, span)?.with_c(f64::recip)
+}
+
+/// c² = dP/(2ρ·d ln D) over `span` of the pressure upstroke (Kowalski et al. 2017).
+pub fn lndp_loop(p: &[f64], d: &[f64], dt: f64, density: f64, span: Span) -> Option<WaveSpeed> {
+    upstroke_slope(&logarithms(d), p, dt, span)?
+        .with_c(|slope| (PA_PER_MMHG / (2.0 * density * slope)).sqrt())
+}
+
+/// c² = (A/ρ)·dP/dA over all of the signals, which cover late diastole; A is their mean (Alastruey 2011).
+pub fn d2p_loop(p: &[f64], a: &[f64], dt: f64, density: f64) -> Option<WaveSpeed> {
+    Line::through(p, a)?.speed(dt).with_c(|slope| (mean(a) * PA_PER_MMHG / (density * slope)).sqrt())
+}
+
+/// c² = (A/ρ)·ΔP/ΔA from the pulses of a whole beat; A is the smallest area (Bramwell and Hill 1922).
+pub fn bramwell_hill(p: &[f64], a: &[f64], dt: f64, density: f64) -> Option<WaveSpeed> {
+    Line::through(p, a)?
+        .speed(dt)
+        .with_c(|_| (min(a) * PA_PER_MMHG * amplitude(p) / (density * amplitude(a))).sqrt())
+}
+
+/// c = (1/ρ)·√(ΣdP²/ΣdU²) over a whole beat (Davies et al. 2006).
+pub fn sum_of_squares(p: &[f64], u: &[f64], dt: f64, density: f64) -> Option<WaveSpeed> {
+    let n = p.len().min(u.len());
+    let squares = |x: &[f64]| x[..n].windows(2).map(|x| (x[1] - x[0]).powi(2)).sum::<f64>();
+    Line::through(u, p)?.speed(dt).with_c(|_| PA_PER_MMHG / density * (squares(p) / squares(u)).sqrt())
+}
+
+/// Distensibility, 1/(ρc²), in 1/Pa.
+pub fn distensibility(c: f64, density: f64) -> f64 {
+    (density * c * c).recip()
+}
+
+/// dy/dx over `span` of the upstroke of x, as `c`. The steadier signal should be x: noise in x flattens
+/// a slope, and noise in y does not.
+pub fn upstroke_slope(y: &[f64], x: &[f64], dt: f64, span: Span) -> Option<WaveSpeed> {
+    let x = &x[..x.len().min(y.len())];
+    Line::fit(x, y, span.on(x)?).speed(dt).with_c(|slope| slope)
+}
+
+fn logarithms(x: &[f64]) -> Vec<f64> {
+    x.iter().map(|x| x.ln()).collect()
 }
 
 /// The least-squares line of y on x in continuous time, with both straight between samples.
@@ -100,9 +167,14 @@ impl Line {
         Line { slope: sxy / sxx, r_squared: (sxy * sxy / (sxx * syy)).min(1.0), ends: (from, to) }
     }
 
-    fn speed(&self, c: f64, dt: f64) -> Option<WaveSpeed> {
-        let (start, end) = (self.ends.0 * dt, self.ends.1 * dt);
-        (c > 0.0 && c.is_finite()).then_some(WaveSpeed { c, start, end, r_squared: self.r_squared })
+    fn through(x: &[f64], y: &[f64]) -> Option<Line> {
+        let last = x.len().min(y.len()).checked_sub(1).filter(|&last| last > 0)?;
+        Some(Line::fit(x, y, (0.0, last as f64)))
+    }
+
+    /// With the slope in the place of c.
+    fn speed(&self, dt: f64) -> WaveSpeed {
+        WaveSpeed { c: self.slope, start: self.ends.0 * dt, end: self.ends.1 * dt, r_squared: self.r_squared }
     }
 }
 
@@ -120,6 +192,29 @@ mod tests {
         assert_eq!(speed(&[90.0, 85.0, 80.0], &[0.0, 0.5, 1.0]), None);
         assert_eq!(speed(&[80.0, 85.0, 90.0], &[0.2; 3]), None);
         assert_eq!(speed(&[], &[]), None);
+    }
+
+    #[test]
+    fn every_method_gives_the_speed_of_a_tube_without_an_echo() {
+        let (c, dt, span) = (7.0, 0.002, Span::default());
+        let (p, u) = tube(c, 0.0, 0.0, dt);
+        let a: Vec<f64> =
+            p.iter().map(|p| 30.0 * ((p - 80.0) * PA_PER_MMHG / (BLOOD_DENSITY * c * c)).exp()).collect();
+        let d: Vec<f64> = a.iter().map(|a| a.sqrt()).collect();
+        let q: Vec<f64> = a.iter().map(|a| c * (a - 29.0)).collect();
+        let exact = [
+            lndu_loop(&d, &u, dt, span),
+            lnau_loop(&a, &u, dt, span),
+            qa_loop(&a, &q, dt, span),
+            lndp_loop(&p, &d, dt, BLOOD_DENSITY, span),
+            sum_of_squares(&p, &u, dt, BLOOD_DENSITY),
+        ];
+        assert!(exact.iter().all(|found| (found.unwrap().c - c).abs() < 1e-9), "{exact:?}");
+        assert!((d2p_loop(&p[110..135], &a[110..135], dt, BLOOD_DENSITY).unwrap().c - c).abs() < 0.01);
+        // The chord of an exponential law, against its value at the foot.
+        let strain = 30.0 * PA_PER_MMHG / (BLOOD_DENSITY * c * c);
+        let chord = c * (strain / strain.exp_m1()).sqrt();
+        assert!((bramwell_hill(&p, &a, dt, BLOOD_DENSITY).unwrap().c - chord).abs() < 1e-9);
     }
 
     proptest! {

@@ -92,7 +92,7 @@ flags! {
     PInfAboveDiastolic = "p_inf_above_diastolic",
     /// Mean diastolic pressure is not above P∞, so reservoir and excess velocity are undefined.
     UrUndefined = "ur_undefined",
-    /// The loop has no rising early-systolic part, so there is no wave speed and no separation.
+    /// The method gave no positive wave speed, or lacks its signals, so waves are not separated.
     NoWaveSpeed = "no_wave_speed",
     /// The fitted part of the loop has an R² under 0.98.
     LoopNotLinear = "loop_not_linear",
@@ -104,6 +104,16 @@ flags! {
     NoBcw = "no_bcw",
     /// There is no forward expansion wave.
     NoFew = "no_few",
+    /// Flow was not measured, but is velocity times area.
+    FlowFromVelocity = "flow_from_velocity",
+    /// Without an area, impedance and wave speed cannot be turned into one another, and one is null.
+    NoArea = "no_area",
+    /// The rule gave no positive characteristic impedance, so pressure is not separated.
+    NoImpedance = "no_impedance",
+    /// The model could not be fitted.
+    NoFit = "no_fit",
+    /// A parameter of the model is at the end of its range.
+    ParameterAtBound = "parameter_at_bound",
 }
 
 impl Flag {

@@ -17,7 +17,7 @@ mod table;
 
 pub use cells::{Cells, Label};
 pub use flags::{Flag, Flags};
-pub use forms::{OneOrMany, Written};
+pub use forms::{Nothing, OneOrMany, Written};
 pub use setting::{BadSetting, did_you_mean};
 pub use signal::Signal;
 pub use table::{Column, Role, Table};

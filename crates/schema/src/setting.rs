@@ -36,6 +36,17 @@ impl BadSetting {
         ))
     }
 
+    /// Refuses a list that is empty or has an item twice.
+    pub fn unless_distinct<T: PartialEq>(key: &str, items: &[T]) -> Result<(), BadSetting> {
+        match (0..items.len()).find(|&i| items[..i].contains(&items[i])) {
+            Some(i) => Err(BadSetting::new(format!("{key}.{i}"), "this is listed twice; remove one")),
+            None if items.is_empty() => {
+                Err(BadSetting::new(key, "the list is empty; name an item, or remove the key"))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// The same fault, seen from the section that holds the key.
     pub fn within(self, section: &str) -> BadSetting {
         let key = if self.key.is_empty() { section.to_owned() } else { format!("{section}.{}", self.key) };

@@ -98,12 +98,17 @@ impl Trace {
             decay_end: lead + bounds.decay_end(),
             end: lead + bounds.steps(),
             quality: None,
+            cuff_map: self.about.map,
             flags: self.flags,
         }
     }
 
     pub(super) fn with_notch(&self, mut beat: Beat) -> Beat {
-        let notch = beat.cycle(self.guide).and_then(|guide| landmarks::notch(guide, beat.dt));
+        let velocity = beat.cycle(Signal::Velocity).filter(|_| self.guide != Signal::Pressure);
+        let notch = beat.cycle(self.guide).and_then(|guide| match velocity {
+            Some(u) => landmarks::notch_with_velocity(guide, u, beat.dt),
+            None => landmarks::notch(guide, beat.dt),
+        });
         let kind = |notch: Notch| if notch.kind == NotchKind::Minimum { "minimum" } else { "bend" };
         beat.notch = notch
             .map(|notch| (beat.foot + notch.index, kind(notch)))

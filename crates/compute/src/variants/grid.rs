@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use dicrotic_schema::{BadSetting, OneOrMany, Written, did_you_mean};
+use dicrotic_schema::{BadSetting, Nothing, OneOrMany, Written, did_you_mean};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -136,11 +136,6 @@ pub(crate) enum VelocityFrom {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(try_from = "Written<Nothing>")]
 pub(crate) struct Window(pub(crate) f64);
-
-/// No table is valid here.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Nothing {}
 
 impl Window {
     pub(super) const WHOLE: Window = Window(1.0);

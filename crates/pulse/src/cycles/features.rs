@@ -1,6 +1,6 @@
 //! What is measured of a cycle in order to judge it.
 
-use crate::samples::{amplitude, argmax, count, max, mean};
+use crate::samples::{amplitude, count, max, mean};
 use crate::smoothing::moving_average;
 
 /// The number of points in a shape.
@@ -55,7 +55,8 @@ pub(super) fn normalised(shape: Shape) -> Shape {
 /// Whether the top is level and is met at a corner. A round top that a coarse converter has made level
 /// is met at a slope of about one step.
 fn is_clipped(x: &[f64], dt: f64) -> bool {
-    let (top, Some(first)) = (max(x), argmax(x)) else { return false };
+    let top = max(x);
+    let Some(first) = x.iter().position(|&x| x == top) else { return false };
     let length = x[first..].iter().take_while(|&&x| x == top).count();
     if length < count(SHORTEST_CLIP, dt).max(3) {
         return false;

@@ -45,7 +45,7 @@ impl Upstrokes {
 
     /// The foot of the steepest upstroke within `rise`.
     pub(crate) fn foot(&self, rise: RangeInclusive<usize>) -> Option<usize> {
-        self.exact_foot(rise).map(|foot| foot.round() as usize)
+        self.exact_foot(rise).map(|foot| (foot + 1e-4).round() as usize)
     }
 
     /// The same, between samples.

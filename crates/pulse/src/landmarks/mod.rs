@@ -5,4 +5,4 @@ mod notch;
 
 pub use foot::foot;
 pub(crate) use foot::{Upstrokes, trough_before};
-pub use notch::{Notch, NotchKind, notch, usual_ejection_time};
+pub use notch::{Notch, NotchKind, notch, notch_with_velocity, usual_ejection_time};

@@ -1,6 +1,6 @@
 //! The dicrotic notch, where the aortic valve closes.
 
-use crate::samples::{amplitude, count, min};
+use crate::samples::{TIE, amplitude, correlation, count, min};
 use crate::smoothing::{SavitzkyGolay, blurred};
 
 /// Half-width over which slope and curvature are taken in a beat of one second, in seconds.
@@ -50,15 +50,38 @@ pub fn usual_ejection_time(period: f64) -> f64 {
 /// and time, and the trough of a diastolic wave on curvature and time. The notch is the first minimum
 /// at the best bend, or else that bend.
 pub fn notch(p: &[f64], dt: f64) -> Option<Notch> {
-    let period = p.len().checked_sub(1)? as f64 * dt;
+    notch_around(p, dt, usual_ejection_time(p.len().checked_sub(1)? as f64 * dt), EJECTION_SPREAD)
+}
+
+/// The notch of a diameter or area beat, helped by its velocity.
+///
+/// Valve closure sends a forward wave, which shows in the sum of the two pulses; the dips that
+/// reflections make cancel there. The notch is sought close to that of the sum. A velocity that does not
+/// rise with the beat is ignored.
+pub fn notch_with_velocity(d: &[f64], u: &[f64], dt: f64) -> Option<Notch> {
+    let (early, scale) = (count(0.05, dt).min(d.len()), amplitude(d) / amplitude(u));
+    let is_in_step = u.len() == d.len() && correlation(&d[..early], &u[..early]) > 0.8;
+    let forward =
+        is_in_step.then(|| notch(&d.iter().zip(u).map(|(d, u)| d + scale * u).collect::<Vec<_>>(), dt));
+    let near = forward
+        .flatten()
+        .and_then(|forward| notch_around(d, dt, forward.index as f64 * dt, EJECTION_SPREAD / 3.0));
+    near.or_else(|| notch(d, dt))
+}
+
+fn notch_around(p: &[f64], dt: f64, usual: f64, spread: f64) -> Option<Notch> {
+    let period = (p.len() - 1) as f64 * dt;
     let half = count(BEND_HALF_WIDTH * period.sqrt(), dt).clamp(2, p.len().max(2));
-    let bend = best_bend(p, dt, period, half)?;
+    let bend = best_bend(p, dt, half, usual, spread)?;
     let last = bend.saturating_add(count(MINIMUM_REACH * period.sqrt(), dt));
     let minimum = MINIMUM_HALF_WIDTHS.iter().find_map(|width| {
         let blur = ((width / dt + 1e-6) as usize).min(p.len());
         let first = bend.saturating_sub(half / 2 + 1 + blur);
         let level = blurred(&p[first..last.saturating_add(blur + 2).min(p.len())], blur);
-        let is_minimum = |i: &usize| level[*i] <= level[i - 1] && level[*i] < level[i + 1];
+        let is_minimum = |i: &usize| {
+            let tie = TIE * level[*i].abs();
+            level[*i] <= level[i - 1] + tie && level[*i] + tie < level[i + 1]
+        };
         (blur + 1..level.len().saturating_sub(blur + 1)).find(is_minimum).map(|i| first + i)
     });
     Some(match minimum {
@@ -67,8 +90,8 @@ pub fn notch(p: &[f64], dt: f64) -> Option<Notch> {
     })
 }
 
-fn best_bend(p: &[f64], dt: f64, period: f64, half: usize) -> Option<usize> {
-    let usual = usual_ejection_time(period);
+fn best_bend(p: &[f64], dt: f64, half: usize, usual: f64, spread: f64) -> Option<usize> {
+    let period = (p.len() - 1) as f64 * dt;
     let (first, last) = (count(0.45 * usual, dt).max(1), count((2.0 * usual).min(0.8 * period), dt));
     let pulse = amplitude(p);
     let p = &p[..last.saturating_add(half + 2).min(p.len())];
@@ -79,16 +102,13 @@ fn best_bend(p: &[f64], dt: f64, period: f64, half: usize) -> Option<usize> {
     let mut best_score = 1e-12 * pulse * pulse * dt.powi(3);
     for i in 1..last.min(p.len() - 1) {
         peak = peak.max(p[i]);
-        if i < first
-            || curvature[i] <= 0.0
-            || curvature[i] < curvature[i - 1]
-            || curvature[i] <= curvature[i + 1]
-        {
+        let (this, tie) = (curvature[i], 30.0 * TIE * curvature[i]);
+        if i < first || this <= 0.0 || this + tie < curvature[i - 1] || this <= curvature[i + 1] + tie {
             continue;
         }
         let steepness = -min(&slope[i.saturating_sub(2 * half)..=i]);
         let fall = ((peak - p[i]) / (FULL_FALL * pulse)).min(1.0);
-        let timing = (-0.5 * ((i as f64 * dt / usual).ln() / EJECTION_SPREAD).powi(2)).exp();
+        let timing = (-0.5 * ((i as f64 * dt / usual).ln() / spread).powi(2)).exp();
         let score = curvature[i] * steepness * fall * timing;
         if score > best_score {
             (best, best_score) = (Some(i), score);
@@ -110,6 +130,18 @@ mod tests {
         let found = notch(&shape.beat(0.002), 0.002).unwrap();
         assert_eq!(found.kind, NotchKind::Minimum);
         assert!((found.index as f64 * 0.002 - shape.ejection()).abs() < 0.005, "{found:?}");
+    }
+
+    #[test]
+    fn velocity_tells_a_deep_reflection_from_the_notch() {
+        let (shape, dt) = (Shape::default(), 0.002);
+        let echo = |i: usize| 25.0 * (-((i as f64 * dt - 0.22) / 0.02).powi(2)).exp();
+        let with = |sign: f64| {
+            shape.beat(dt).iter().enumerate().map(|(i, x)| x + sign * echo(i)).collect::<Vec<_>>()
+        };
+        let time = |found: Option<Notch>| found.unwrap().index as f64 * dt;
+        assert!((time(notch(&with(-1.0), dt)) - 0.22).abs() < 0.005);
+        assert!((time(notch_with_velocity(&with(-1.0), &with(0.6), dt)) - shape.ejection()).abs() < 0.005);
     }
 
     #[test]

@@ -1,38 +1,52 @@
 //! The tables that analysis writes.
 
+mod load;
+mod waves;
+
 use std::sync::LazyLock;
 
+pub use self::load::*;
+pub use self::waves::*;
 use crate::table::row;
 use crate::{Flags, Label, Table};
 
-/// Every result table, in the order of analysis.
-pub fn tables() -> Vec<&'static Table> {
-    vec![&RECORDINGS, &BEATS, &RESERVOIR, &WAVE_SPEED, &WAVES_PU]
+macro_rules! tables {
+    ($($table:ident: $row:ident, $name:literal, $about:literal $(, $units:expr)?;)+) => {
+        $(
+            #[doc = concat!("The table of [`", stringify!($row), "`]s in which a row is ", $about, ".")]
+            pub static $table: LazyLock<Table> = LazyLock::new(|| {
+                Table::with_units::<$row>($name, $about, &[&[][..] $(, &wave_units($units))?].concat())
+            });
+        )+
+
+        /// Every result table, in the order of analysis.
+        pub fn tables() -> Vec<&'static Table> {
+            vec![$(&$table),+]
+        }
+    };
 }
 
-/// The table of [`RecordingRow`]s. The covariates follow its columns.
-pub static RECORDINGS: LazyLock<Table> =
-    LazyLock::new(|| Table::of::<RecordingRow>("recordings", "an input, followed by its covariates"));
+tables! {
+    RECORDINGS: RecordingRow, "recordings", "an input, followed by its covariates";
+    BEATS: BeatRow, "beats", "a beat";
+    RESERVOIR: ReservoirRow, "reservoir", "a beat under one fitting variant";
+    WAVE_SPEED: WaveSpeedRow, "wave_speed", "a beat's wave speed by one method";
+    WAVES_PU: WavesRow, "waves_pu", "a beat's waves in pressure and velocity, as measured or in the excess signals of one variant",
+        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"];
+    WAVES_DU: WavesRow, "waves_du", "a beat's waves in diameter and velocity", ["m^2/s^3", "m^2/s^2", "m^2/s", "m^2"];
+    WAVES_AU: WavesRow, "waves_au", "a beat's waves in area and velocity", ["m/s^3", "m/s^2", "m/s", "m"];
+    WAVES_PQ: PowerRow, "waves_pq", "a beat's waves in pressure and flow", ["W/s^2", "J/s^2", "W", "J"];
+    HEMODYNAMICS: HemodynamicsRow, "hemodynamics", "a beat's diameter, velocity and flow";
+    IMPEDANCE: ImpedanceRow, "impedance", "a beat's input impedance at one harmonic";
+    SEPARATION: SeparationRow, "separation", "a beat's forward and backward pressure by one flow";
+    WINDKESSEL: WindkesselRow, "windkessel", "a beat's fit of one Windkessel model";
+    WAVEFORMS: WaveformRow, "waveforms", "a sample of a beat, as measured or under one variant";
+}
 
-/// The table of [`BeatRow`]s.
-pub static BEATS: LazyLock<Table> = LazyLock::new(|| Table::of::<BeatRow>("beats", "a beat"));
-
-/// The table of [`ReservoirRow`]s.
-pub static RESERVOIR: LazyLock<Table> =
-    LazyLock::new(|| Table::of::<ReservoirRow>("reservoir", "a beat under one fitting variant"));
-
-/// The table of [`WaveSpeedRow`]s.
-pub static WAVE_SPEED: LazyLock<Table> =
-    LazyLock::new(|| Table::of::<WaveSpeedRow>("wave_speed", "a beat's wave speed by one method"));
-
-/// The table of [`WavesRow`]s from pressure and velocity.
-pub static WAVES_PU: LazyLock<Table> = LazyLock::new(|| {
-    Table::with_units::<WavesRow>(
-        "waves_pu",
-        "a beat's waves in pressure and velocity, as measured or in the excess signals of one variant",
-        &[("peak", "W/m^2/s^2"), ("area", "J/m^2/s^2"), ("sample peak", "W/m^2"), ("sample area", "J/m^2")],
-    )
-});
+/// What the placeholders among the units of a [`Wave`] stand for.
+fn wave_units([peak, area, sample_peak, sample_area]: [&str; 4]) -> [(&str, &str); 4] {
+    [("peak", peak), ("area", area), ("sample peak", sample_peak), ("sample area", sample_area)]
+}
 
 row! {
     /// What became of one input.
@@ -160,70 +174,6 @@ row! {
         /// Highest excess velocity; null without velocity.
         Metric uex_max: Option<f64> = "m/s";
         /// What is unusual about the beat or the fit, and why values are null.
-        Detail flags: Flags;
-    }
-}
-
-row! {
-    /// A wave speed and the part of the beat that gave it.
-    Speed {
-        /// Wave speed.
-        Metric c: Option<f64> = "m/s";
-        /// Start of the fitted span, from the foot.
-        Detail span_start: Option<f64> = "s";
-        /// End of the fitted span, from the foot.
-        Detail span_end: Option<f64> = "s";
-        /// R² of the straight line over that span.
-        Detail r_squared: Option<f64> = "1";
-    }
-}
-
-row! {
-    /// The wave speed of the measured signals by one method.
-    WaveSpeedRow {
-        /// The beat.
-        Key key: BeatKey;
-        /// The method.
-        Condition method: &'static str;
-        /// The wave speed.
-        Detail speed: Speed;
-        /// What is unusual about the beat or the loop, and why values are null.
-        Detail flags: Flags;
-    }
-}
-
-row! {
-    /// The size and timing of one wave.
-    Wave {
-        /// Magnitude of its peak intensity, from time derivatives.
-        Metric peak: Option<f64> = "peak";
-        /// Magnitude of its intensity integrated over time, from time derivatives.
-        Metric area: Option<f64> = "area";
-        /// Time of its peak, from the foot.
-        Metric time: Option<f64> = "s";
-        /// Its peak from differences per sample, which depends on the sampling rate.
-        Detail peak_per_sample: Option<f64> = "sample peak";
-        /// Its area from differences per sample, which depends on the sampling rate.
-        Detail area_per_sample: Option<f64> = "sample area";
-    }
-}
-
-row! {
-    /// Wave intensity analysis of one pair of signals.
-    WavesRow {
-        /// The beat.
-        Key key: BeatKey;
-        /// `measured` for the unsplit signals, else the variant whose excess signals were used.
-        Condition variant: Label;
-        /// The wave speed that separates the waves.
-        Detail speed: Speed;
-        /// Forward compression wave.
-        Metric fcw: Wave;
-        /// Backward compression wave.
-        Metric bcw: Wave;
-        /// Forward expansion wave.
-        Metric few: Wave;
-        /// What is unusual about the beat, the fit or the waves, and why values are null.
         Detail flags: Flags;
     }
 }

@@ -1,0 +1,54 @@
+//! A beat's signals, with those that follow from the others for a circular lumen.
+
+use std::borrow::Cow;
+
+use dicrotic_pulse::hemodynamics::{area_of, diameter_of};
+use dicrotic_schema::{Flag, Flags, Signal};
+
+use crate::beat::Beat;
+
+/// Indexed like the beat's signals. m/s times mm² is ml/s.
+pub(crate) struct Vessel<'a> {
+    pub(crate) beat: &'a Beat,
+    pub(crate) p: Option<&'a [f64]>,
+    pub(crate) d: Option<Cow<'a, [f64]>>,
+    pub(crate) a: Option<Cow<'a, [f64]>>,
+    pub(crate) u: Option<Cow<'a, [f64]>>,
+    pub(crate) q: Option<Cow<'a, [f64]>>,
+}
+
+impl<'a> Vessel<'a> {
+    pub(crate) fn of(beat: &'a Beat) -> Vessel<'a> {
+        let measured = |signal| beat.signals.get(signal).map(Cow::Borrowed);
+        let converted =
+            |signal, convert: fn(f64) -> f64| Some(measured(signal)?.iter().copied().map(convert).collect());
+        let a: Option<Cow<[f64]>> = measured(Signal::Area).or_else(|| converted(Signal::Diameter, area_of));
+        let with_area = |signal, combine: fn(f64, f64) -> f64| {
+            Some(measured(signal)?.iter().zip(a.as_deref()?).map(|(&x, &a)| combine(x, a)).collect())
+        };
+        Vessel {
+            beat,
+            p: beat.signals.get(Signal::Pressure),
+            d: measured(Signal::Diameter).or_else(|| converted(Signal::Area, diameter_of)),
+            u: measured(Signal::Velocity).or_else(|| with_area(Signal::Flow, |q, a| q / a)),
+            q: measured(Signal::Flow).or_else(|| with_area(Signal::Velocity, |u, a| u * a)),
+            a,
+        }
+    }
+
+    pub(crate) fn has(&self, signal: Signal) -> bool {
+        self.beat.signals.get(signal).is_some()
+    }
+
+    /// The beat's flags, for a result that rests on flow.
+    pub(crate) fn flow_flags(&self) -> Flags {
+        let mut flags = self.beat.flags;
+        flags.set(Flag::FlowFromVelocity, self.q.is_some() && !self.has(Signal::Flow));
+        flags
+    }
+
+    /// A signal from foot to foot, if it lasts that long.
+    pub(crate) fn whole<'s>(&self, signal: Option<&'s [f64]>) -> Option<&'s [f64]> {
+        signal?.get(self.beat.foot..=self.beat.end)
+    }
+}

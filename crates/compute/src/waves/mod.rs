@@ -1,0 +1,213 @@
+//! The `waves_*` step: each pair of signals, measured or excess, through the same analysis.
+
+mod hemodynamics;
+pub(crate) mod settings;
+mod speeds;
+
+use dicrotic_pulse::intensity::{self, Intensity};
+use dicrotic_pulse::samples::{integral, mean};
+use dicrotic_pulse::{PA_PER_MMHG, separation, wave_speed};
+use dicrotic_schema::results::{NamedWaves, PowerRow, Wave, WavesRow};
+use dicrotic_schema::{Flag, Flags, Label, Signal};
+
+use self::settings::{Choice, Waves};
+use self::speeds::{Estimate, Method, Speeds};
+use crate::beat::Beat;
+use crate::reservoir::Split;
+use crate::rows::Rows;
+use crate::vessel::Vessel;
+use crate::waveforms::Waveforms;
+
+/// The wave analysis of one beat.
+pub(crate) struct WaveAnalysis<'a> {
+    vessel: &'a Vessel<'a>,
+    beat: &'a Beat,
+    settings: &'a Waves,
+    speeds: Speeds,
+}
+
+impl<'a> WaveAnalysis<'a> {
+    pub(crate) fn new(vessel: &'a Vessel<'a>, settings: &'a Waves) -> WaveAnalysis<'a> {
+        WaveAnalysis { vessel, beat: vessel.beat, settings, speeds: Speeds::of(vessel, settings) }
+    }
+
+    /// Every pair of the unsplit signals, whose variant is `measured`.
+    pub(crate) fn measured(&self, measured: &Label, rows: &mut Rows, curves: &mut Waveforms) {
+        let (Vessel { beat, p, d, a, u, q }, density) = (self.vessel, self.settings.density);
+        rows.wave_speed.extend(self.speeds.rows(beat, density));
+        rows.hemodynamics.extend(hemodynamics::row(self.vessel, self.settings));
+        let start = |flags| self.row(measured, flags);
+        if let Some((p, q)) = p.zip(q.as_deref()) {
+            rows.waves_pq.push(self.power(start(self.vessel.flow_flags()), p, q, curves));
+        }
+        let Some(u) = u.as_deref() else { return };
+        let notch = beat.systole_end();
+        if let Some(p) = p {
+            let (speed, level) = (self.speeds.chosen(Method::PuLoop), self.settings.undisturbed_pressure);
+            rows.waves_pu.push(self.pressure_and_velocity(
+                start(beat.flags),
+                (p, u),
+                level,
+                notch,
+                speed,
+                curves,
+            ));
+        }
+        if let Some(d) = d.as_deref().filter(|_| self.vessel.has(Signal::Diameter)) {
+            rows.waves_du.push(self.separated(
+                start(beat.flags),
+                self.speeds.chosen(Method::LnduLoop),
+                notch,
+                |c| {
+                    let intensity = Intensity::of_diameter_and_velocity(d, u, beat.dt, density, c);
+                    curves.diameter_and_velocity(d, u, c, &intensity);
+                    intensity
+                },
+            ));
+        }
+        if let Some(a) = a.as_deref().filter(|_| self.vessel.has(Signal::Area)) {
+            rows.waves_au.push(self.separated(
+                start(beat.flags),
+                self.speeds.chosen(Method::QaLoop),
+                notch,
+                |c| {
+                    let intensity = Intensity::of_area_and_velocity(a, u, beat.dt, density, c);
+                    curves.area_and_velocity(a, u, c, &intensity);
+                    intensity
+                },
+            ));
+        }
+    }
+
+    /// The excess signals of one variant; there is no row without velocity.
+    pub(crate) fn excess(&self, split: &Split, curves: &mut Waveforms) -> Option<WavesRow> {
+        self.vessel.u.as_ref()?;
+        let (mut row, measured) =
+            (self.row(&split.row.variant, split.row.flags), self.speeds.chosen(Method::PuLoop));
+        row.c_method = measured.method;
+        let Some((pex, uex)) = split.pex.as_deref().zip(split.uex.as_deref()) else { return Some(row) };
+        let own = match self.settings.wave_speed {
+            Choice::OwnLoop => Some(Method::PuLoop),
+            Choice::Method(method) => Some(method),
+            Choice::Fixed(_) => None,
+        };
+        let own = own.and_then(|method| {
+            method.of_pressure_and_velocity(self.beat, pex, uex, split.notch, self.settings)
+        });
+        Some(self.pressure_and_velocity(row, (pex, uex), 0.0, split.notch, own.unwrap_or(measured), curves))
+    }
+
+    fn pressure_and_velocity(
+        &self,
+        row: WavesRow,
+        (p, u): (&[f64], &[f64]),
+        level: f64,
+        notch: usize,
+        speed: Estimate,
+        curves: &mut Waveforms,
+    ) -> WavesRow {
+        self.separated(row, speed, notch, |c| {
+            let intensity = Intensity::of_pressure_and_velocity(p, u, self.beat.dt, self.settings.density, c);
+            curves.pressure_and_velocity(p, u, self.settings.density * c / PA_PER_MMHG, level, &intensity);
+            intensity
+        })
+    }
+
+    fn separated(
+        &self,
+        mut row: WavesRow,
+        speed: Estimate,
+        notch: usize,
+        intensity: impl FnOnce(f64) -> Intensity,
+    ) -> WavesRow {
+        (row.speed, row.c_method) = (speed.cells(self.beat), speed.method);
+        row.flags |= speed.flags();
+        if let Some(c) = speed.c() {
+            row.waves = named_waves(self.beat, &intensity(c), notch, &mut row.flags);
+        }
+        row
+    }
+
+    /// Zc is the slope of the pair's own loop, or ρc/A for a chosen wave speed.
+    fn power(&self, row: WavesRow, p: &[f64], q: &[f64], curves: &mut Waveforms) -> PowerRow {
+        let (beat, notch, level) = (self.beat, self.beat.systole_end(), self.settings.undisturbed_pressure);
+        let zc_per_c = self.area(q).map(|area| self.settings.density / PA_PER_MMHG / area);
+        let (speed, zc) = match zc_per_c {
+            Some(scale) if self.settings.wave_speed != Choice::OwnLoop => {
+                let speed = self.speeds.chosen(Method::PuLoop);
+                (speed, speed.c().map(|c| c * scale))
+            }
+            _ => {
+                let mut slope = wave_speed::upstroke_slope(&p[..=notch], q, beat.dt, self.settings.span());
+                let zc = slope.map(|slope| slope.c);
+                slope.iter_mut().for_each(|slope| slope.c /= zc_per_c.unwrap_or(f64::NAN));
+                (Estimate { method: "pq_loop", speed: slope, first: 0, is_loop: true }, zc)
+            }
+        };
+        let mut power = PowerRow::default();
+        power.waves = self.separated(row, speed, notch, |_| {
+            let zc = zc.unwrap_or(f64::NAN);
+            let intensity = Intensity::of_pressure_and_flow(p, q, beat.dt, zc);
+            curves.pressure_and_flow(p, q, zc, level, &intensity);
+            intensity
+        });
+        power.waves.flags.set(Flag::NoArea, zc_per_c.is_none());
+        power.zc = zc;
+        if let (Some(zc), Some(q)) = (zc, self.vessel.whole(Some(q))) {
+            let parts = separation::hydraulic_power(&p[beat.foot..], q, zc, level);
+            let [forward, backward] =
+                [parts.forward, parts.backward].map(|x| integral(&x, beat.dt) / beat.period());
+            (power.power, power.power_forward, power.power_backward) =
+                (Some(forward + backward), Some(forward), Some(backward));
+        }
+        power
+    }
+
+    /// The mean area, or else the one that turns velocity into flow, in mm².
+    fn area(&self, q: &[f64]) -> Option<f64> {
+        let implied = || {
+            let u = self.vessel.u.as_deref()?;
+            let sum = |x: &[f64]| x.iter().zip(q).zip(u).map(|((x, _), u)| x * u).sum::<f64>();
+            Some(sum(q) / sum(u))
+        };
+        self.vessel.a.as_deref().map(mean).or_else(implied).filter(|&area| area > 0.0)
+    }
+
+    fn row(&self, variant: &Label, flags: Flags) -> WavesRow {
+        let mut row = WavesRow::default();
+        (row.key, row.variant, row.flags) = (self.beat.key.clone(), variant.clone(), flags);
+        row
+    }
+}
+
+/// The waves of a beat as cells. Those of the three main ones that are absent are added to `flags`.
+pub(crate) fn named_waves(beat: &Beat, intensity: &Intensity, notch: usize, flags: &mut Flags) -> NamedWaves {
+    let waves = intensity.waves(beat.foot, notch);
+    let cells = |wave: Option<intensity::Wave>| {
+        let mut cells = Wave::default();
+        if let Some(wave) = wave {
+            (cells.peak, cells.area, cells.time) =
+                (Some(wave.peak), Some(wave.area), Some(beat.time(0) + wave.time));
+            cells.pressure_effect = Some(wave.pressure_effect);
+            cells.peak_per_sample = Some(wave.peak * beat.dt * beat.dt);
+            cells.area_per_sample = Some(wave.area * beat.dt * beat.dt);
+        }
+        cells
+    };
+    let mut named = NamedWaves::default();
+    [named.fcw, named.bcw, named.x, named.few, named.bew] =
+        [waves.fcw, waves.bcw, waves.x, waves.few, waves.bew].map(cells);
+    if let Some((fcw, bcw)) = waves.fcw.zip(waves.bcw) {
+        (named.reflection_by_peak, named.reflection_by_area) =
+            (Some(bcw.peak / fcw.peak), Some(bcw.area / fcw.area));
+        named.reflection_by_pressure = Some(bcw.pressure_effect / fcw.pressure_effect);
+    }
+    if let Some((fcw, few)) = waves.fcw.zip(waves.few) {
+        (named.fcw_few_by_peak, named.fcw_few_by_area) =
+            (Some(fcw.peak / few.peak), Some(fcw.area / few.area));
+    }
+    for (wave, absent) in [(waves.fcw, Flag::NoFcw), (waves.bcw, Flag::NoBcw), (waves.few, Flag::NoFew)] {
+        flags.set(absent, wave.is_none());
+    }
+    named
+}

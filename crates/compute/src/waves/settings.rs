@@ -1,0 +1,95 @@
+//! The `[waves]` section of a pipeline file.
+
+use dicrotic_pulse::wave_speed::Span;
+use dicrotic_schema::{BadSetting, Nothing, Written, did_you_mean};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::speeds::Method;
+
+/// Wave speed and wave intensity, for each pair of signals that was recorded.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Waves {
+    /// Density of blood, in kg/m³.
+    pub(crate) density: f64,
+    /// Viscosity of blood, in mPa·s.
+    pub(crate) viscosity: f64,
+    /// The part of an upstroke over which a loop is fitted, as two shares of its height.
+    pub(crate) loop_span: [f64; 2],
+    /// The wave speed that separates waves: `loop` for each pair's own loop, a method of the
+    /// `wave_speed` table, or a value in m/s.
+    pub(crate) wave_speed: Choice,
+    /// The pressure at which there are no waves, in mmHg. It sets the level of the wave potentials.
+    pub(crate) undisturbed_pressure: f64,
+}
+
+impl Default for Waves {
+    fn default() -> Waves {
+        Waves {
+            density: dicrotic_pulse::BLOOD_DENSITY,
+            viscosity: 3.5,
+            loop_span: Span::default().shares(),
+            wave_speed: Choice::OwnLoop,
+            undisturbed_pressure: 0.0,
+        }
+    }
+}
+
+impl Waves {
+    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
+        BadSetting::unless_within("density", self.density, 500.0..=2000.0, "kg/m³")?;
+        BadSetting::unless_within("viscosity", self.viscosity, 0.3..=100.0, "mPa·s")?;
+        BadSetting::unless_within("undisturbed_pressure", self.undisturbed_pressure, -50.0..=200.0, "mmHg")?;
+        let span = Span::new(self.loop_span[0], self.loop_span[1]);
+        span.map(drop).ok_or_else(|| {
+            BadSetting::new("loop_span", "it must be two rising shares from 0 to 1, such as [0.1, 0.6]")
+        })
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        Span::new(self.loop_span[0], self.loop_span[1]).unwrap_or_default()
+    }
+}
+
+/// `loop`, a method's name, or a value in m/s.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(try_from = "Written<Nothing>")]
+#[schemars(with = "Written<Nothing>")]
+pub(crate) enum Choice {
+    OwnLoop,
+    Method(Method),
+    Fixed(f64),
+}
+
+impl TryFrom<Written<Nothing>> for Choice {
+    type Error = String;
+
+    fn try_from(written: Written<Nothing>) -> Result<Choice, String> {
+        match written {
+            Written::Word(word) if word == "loop" => Ok(Choice::OwnLoop),
+            Written::Word(word) => {
+                Method::ALL.into_iter().find(|method| method.name() == word).map(Choice::Method).ok_or_else(
+                    || {
+                        format!(
+                            "there is no method `{word}`; {}",
+                            did_you_mean(&word, ["loop"].into_iter().chain(Method::ALL.map(Method::name)))
+                        )
+                    },
+                )
+            }
+            Written::Number(c) if (0.1..=100.0).contains(&c) => Ok(Choice::Fixed(c)),
+            _ => Err("write \"loop\", a method's name, or a value from 0.1 to 100 m/s".to_owned()),
+        }
+    }
+}
+
+impl Serialize for Choice {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Choice::OwnLoop => serializer.serialize_str("loop"),
+            Choice::Method(method) => serializer.serialize_str(method.name()),
+            Choice::Fixed(c) => serializer.serialize_f64(c),
+        }
+    }
+}

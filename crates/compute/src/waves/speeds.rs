@@ -1,0 +1,184 @@
+//! The `wave_speed` step: every method that the signals allow.
+
+use dicrotic_pulse::wave_speed::{self, WaveSpeed};
+use dicrotic_schema::results::{Speed, WaveSpeedRow};
+use dicrotic_schema::{Flag, Flags, Signal};
+
+use super::settings::{Choice, Waves};
+use crate::beat::Beat;
+use crate::vessel::Vessel;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    PuLoop,
+    LnduLoop,
+    QaLoop,
+    SumOfSquares,
+    BramwellHill,
+    LndpLoop,
+    D2pLoop,
+}
+
+impl Method {
+    pub(super) const ALL: [Method; 7] = [
+        Method::PuLoop,
+        Method::LnduLoop,
+        Method::QaLoop,
+        Method::SumOfSquares,
+        Method::BramwellHill,
+        Method::LndpLoop,
+        Method::D2pLoop,
+    ];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Method::PuLoop => "pu_loop",
+            Method::LnduLoop => "lndu_loop",
+            Method::QaLoop => "qa_loop",
+            Method::SumOfSquares => "sum_of_squares",
+            Method::BramwellHill => "bramwell_hill",
+            Method::LndpLoop => "lndp_loop",
+            Method::D2pLoop => "d2p_loop",
+        }
+    }
+
+    /// Its estimate; `None` if the signals for it were not recorded.
+    fn of(self, vessel: &Vessel, settings: &Waves) -> Option<Estimate> {
+        let Vessel { beat, p, d, a, u, q } = vessel;
+        let (dt, density, span, notch) = (beat.dt, settings.density, settings.span(), beat.systole_end());
+        let from = |first: usize, speed| Estimate { method: self.name(), speed, first, is_loop: true };
+        Some(match self {
+            Method::PuLoop | Method::SumOfSquares => {
+                self.of_pressure_and_velocity(beat, (*p)?, u.as_deref()?, notch, settings)?
+            }
+            Method::LnduLoop => {
+                from(0, wave_speed::lndu_loop(&d.as_deref()?[..=notch], u.as_deref()?, dt, span))
+            }
+            Method::QaLoop if vessel.has(Signal::Flow) => {
+                from(0, wave_speed::qa_loop(&a.as_deref()?[..=notch], q.as_deref()?, dt, span))
+            }
+            Method::QaLoop => from(
+                0,
+                wave_speed::lnau_loop(&beat.signals.get(Signal::Area)?[..=notch], u.as_deref()?, dt, span),
+            ),
+            Method::BramwellHill => {
+                let speed =
+                    wave_speed::bramwell_hill(vessel.whole(*p)?, vessel.whole(a.as_deref())?, dt, density);
+                Estimate { is_loop: false, ..from(beat.foot, speed) }
+            }
+            Method::LndpLoop => {
+                from(0, wave_speed::lndp_loop(&(*p)?[..=notch], d.as_deref()?, dt, density, span))
+            }
+            Method::D2pLoop => {
+                let late =
+                    notch + beat.decay_end.saturating_sub(notch).div_ceil(3)..beat.decay_end.max(notch) + 1;
+                from(
+                    late.start,
+                    wave_speed::d2p_loop(&(*p)?[late.clone()], &a.as_deref()?[late], dt, density),
+                )
+            }
+        })
+    }
+
+    /// For the two methods that also apply to excess signals.
+    pub(super) fn of_pressure_and_velocity(
+        self,
+        beat: &Beat,
+        p: &[f64],
+        u: &[f64],
+        notch: usize,
+        settings: &Waves,
+    ) -> Option<Estimate> {
+        let (first, speed) = match self {
+            Method::PuLoop => {
+                (0, wave_speed::pu_loop(&p[..=notch], u, beat.dt, settings.density, settings.span()))
+            }
+            Method::SumOfSquares => (
+                beat.foot,
+                wave_speed::sum_of_squares(&p[beat.foot..], &u[beat.foot..], beat.dt, settings.density),
+            ),
+            _ => return None,
+        };
+        Some(Estimate { method: self.name(), speed, first, is_loop: self == Method::PuLoop })
+    }
+}
+
+/// What one method made of a beat.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub(super) method: &'static str,
+    pub(super) speed: Option<WaveSpeed>,
+    /// The sample that its times count from.
+    pub(super) first: usize,
+    /// Whether it assumes a straight line.
+    pub(super) is_loop: bool,
+}
+
+impl Estimate {
+    pub(super) fn c(&self) -> Option<f64> {
+        self.speed.map(|speed| speed.c)
+    }
+
+    pub(super) fn flags(&self) -> Flags {
+        let Some(speed) = self.speed else { return Flag::NoWaveSpeed.into() };
+        let mut flags = Flags::default();
+        flags.set(Flag::LoopNotLinear, self.is_loop && speed.r_squared < 0.98);
+        flags.set(Flag::UnusualWaveSpeed, speed.c < 1.0 || speed.c > 30.0);
+        flags
+    }
+
+    pub(super) fn cells(&self, beat: &Beat) -> Speed {
+        let mut cells = Speed::default();
+        if let Some(speed) = self.speed {
+            (cells.c, cells.r_squared) = (Some(speed.c), Some(speed.r_squared));
+            (cells.span_start, cells.span_end) =
+                (Some(beat.time(self.first) + speed.start), Some(beat.time(self.first) + speed.end));
+        }
+        cells
+    }
+}
+
+/// The estimates for a beat's measured signals.
+pub(super) struct Speeds {
+    estimates: Vec<Estimate>,
+    choice: Choice,
+}
+
+impl Speeds {
+    pub(super) fn of(vessel: &Vessel, settings: &Waves) -> Speeds {
+        let mut estimates: Vec<_> =
+            Method::ALL.into_iter().filter_map(|method| method.of(vessel, settings)).collect();
+        if let Choice::Fixed(c) = settings.wave_speed {
+            estimates.push(Estimate {
+                method: FIXED,
+                speed: Some(WaveSpeed::given(c)),
+                first: 0,
+                is_loop: false,
+            });
+        }
+        Speeds { estimates, choice: settings.wave_speed }
+    }
+
+    /// The estimate that separates the waves of a pair whose own loop is `own`.
+    pub(super) fn chosen(&self, own: Method) -> Estimate {
+        let method = match self.choice {
+            Choice::OwnLoop => own.name(),
+            Choice::Method(method) => method.name(),
+            Choice::Fixed(_) => FIXED,
+        };
+        let found = self.estimates.iter().find(|estimate| estimate.method == method);
+        found.copied().unwrap_or(Estimate { method, speed: None, first: 0, is_loop: false })
+    }
+
+    pub(super) fn rows(&self, beat: &Beat, density: f64) -> impl Iterator<Item = WaveSpeedRow> {
+        self.estimates.iter().map(move |estimate| {
+            let mut row = WaveSpeedRow::default();
+            (row.key, row.method, row.speed) = (beat.key.clone(), estimate.method, estimate.cells(beat));
+            row.distensibility = estimate.c().map(|c| wave_speed::distensibility(c, density));
+            row.flags = beat.flags | estimate.flags();
+            row
+        })
+    }
+}
+
+const FIXED: &str = "fixed";

@@ -1,0 +1,74 @@
+//! The `windkessel` step: lumped models fitted to pressure and measured flow.
+
+use dicrotic_pulse::windkessel::{self, Elements};
+use dicrotic_schema::results::WindkesselRow;
+use dicrotic_schema::{BadSetting, Flag, OneOrMany};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::vessel::Vessel;
+
+/// Windkessel fits, where pressure and flow were both recorded.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Windkessel {
+    /// The models to fit.
+    models: OneOrMany<Model>,
+    /// Holds P∞ at this value, in mmHg. It is fitted if this is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p_inf: Option<f64>,
+}
+
+/// A Windkessel, by its number of elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Model {
+    /// Resistance and compliance.
+    Wk2,
+    /// Those, behind a characteristic impedance.
+    Wk3,
+    /// Those, with an inertance in parallel with the characteristic impedance.
+    Wk4,
+}
+
+impl Default for Windkessel {
+    fn default() -> Windkessel {
+        Windkessel { models: OneOrMany(vec![Model::Wk2, Model::Wk3, Model::Wk4]), p_inf: None }
+    }
+}
+
+impl Windkessel {
+    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
+        BadSetting::unless_distinct("models", &self.models)?;
+        BadSetting::unless_within("p_inf", self.p_inf.unwrap_or(0.0), 0.0..=200.0, "mmHg")
+    }
+
+    pub(crate) fn rows(&self, vessel: &Vessel) -> Vec<WindkesselRow> {
+        let Some((p, q)) = vessel.whole(vessel.p).zip(vessel.whole(vessel.q.as_deref())) else {
+            return Vec::new();
+        };
+        let row = |model: &Model| {
+            let (name, elements) = match model {
+                Model::Wk2 => ("wk2", Elements::Two),
+                Model::Wk3 => ("wk3", Elements::Three),
+                Model::Wk4 => ("wk4", Elements::Four),
+            };
+            let mut row = WindkesselRow::default();
+            (row.key, row.model, row.flags) = (vessel.beat.key.clone(), name, vessel.flow_flags());
+            let Some(fit) = windkessel::fit(p, q, vessel.beat.dt, elements, self.p_inf) else {
+                row.flags |= Flag::NoFit;
+                return row;
+            };
+            let found = fit.model;
+            (row.resistance, row.compliance, row.p_inf) =
+                (Some(found.resistance), Some(found.compliance), Some(found.p_inf));
+            (row.zc, row.inertance) = (Some(found.zc).filter(|_| elements != Elements::Two), found.inertance);
+            (row.tau, row.rmse, row.r_squared) =
+                (Some(found.resistance * found.compliance), Some(fit.rmse), Some(fit.r_squared));
+            row.flags.set(Flag::ParameterAtBound, fit.at_bound);
+            row.flags.set(Flag::PInfAtBound, self.p_inf.is_none() && found.p_inf == 0.0);
+            row
+        };
+        self.models.iter().map(row).collect()
+    }
+}

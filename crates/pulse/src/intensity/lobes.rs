@@ -1,0 +1,95 @@
+//! Finds a wave's peak and extent.
+
+use std::ops::Range;
+
+use super::{Wave, Weight};
+use crate::samples::vertex;
+
+/// A wave ends where its intensity falls under this share of its peak.
+const EDGE: f64 = 0.05;
+
+/// Peaks within this ratio are equal, and the first counts. Rounded data have many such ties.
+const TIED: f64 = 1.0 + 1e-4;
+
+/// The compressions (sign 1) or expansions (sign −1) that travel one way. Each step belongs halfway
+/// between two samples.
+#[derive(Clone, Copy)]
+pub(super) struct Lobes<'a> {
+    pub(super) steps: &'a [f64],
+    pub(super) weight: &'a Weight,
+    pub(super) sign: f64,
+    pub(super) dt: f64,
+}
+
+/// One side of a wave, from its peak outwards, in samples.
+#[derive(Default)]
+struct Flank {
+    length: f64,
+    area: f64,
+    pressure: f64,
+}
+
+impl Lobes<'_> {
+    pub(super) fn before(self, end: usize) -> Self {
+        Lobes { steps: &self.steps[..end.min(self.steps.len())], ..self }
+    }
+
+    /// The size of the pressure step, and the intensity; both 0 where the step has the other sign.
+    fn at(self, i: usize) -> Option<(f64, f64)> {
+        let step = (self.sign * self.steps.get(i)?).max(0.0);
+        Some((step, self.weight.at(i) * step * step))
+    }
+
+    /// The wave with the highest peak over `floor` in `window`. The flank of one outside it is no peak.
+    pub(super) fn largest(self, window: Range<usize>, floor: f64) -> Option<Wave> {
+        let size = |i: usize| self.at(i).map(|(_, size)| size);
+        let (mut top, mut peak) = (None, floor);
+        for i in window.start..window.end.min(self.steps.len()) {
+            let this = size(i)?;
+            let is_under = |other: f64| other <= TIED * this;
+            if this > TIED * peak
+                && size(i + 1).is_some_and(is_under)
+                && size(i.wrapping_sub(1)).is_none_or(is_under)
+            {
+                (top, peak) = (Some(i), this);
+            }
+        }
+        let top = top?;
+        let offset = size(top.wrapping_sub(1))
+            .zip(size(top + 1))
+            .map_or(0.0, |(last, next)| vertex(&[last, peak, next], 1));
+        let (before, after) = (self.flank(top, (0..top).rev())?, self.flank(top, top + 1..self.steps.len())?);
+        let time = |offset: f64| (top as f64 + 0.5 + offset) * self.dt;
+        Some(Wave {
+            peak,
+            area: (before.area + after.area) * self.dt,
+            time: time(offset),
+            start: time(-before.length),
+            end: time(after.length),
+            pressure_effect: self.sign * (before.pressure + after.pressure),
+        })
+    }
+
+    /// Trapezoids out to the interpolated point where the wave ends, or to the last sample.
+    fn flank(self, top: usize, outwards: impl Iterator<Item = usize>) -> Option<Flank> {
+        let (mut flank, mut inner) = (Flank::default(), self.at(top)?);
+        let edge = EDGE * inner.1;
+        let mut add = |length: f64, from: (f64, f64), to: (f64, f64)| {
+            flank.length += length;
+            flank.pressure += length * (from.0 + to.0) / 2.0;
+            flank.area += length * (from.1 + to.1) / 2.0;
+        };
+        for i in outwards {
+            let outer = self.at(i)?;
+            if outer.1 < edge {
+                let share = (inner.1 - edge) / (inner.1 - outer.1);
+                add(share, inner, (inner.0 + share * (outer.0 - inner.0), edge));
+                return Some(flank);
+            }
+            add(1.0, inner, outer);
+            inner = outer;
+        }
+        add(0.5, inner, inner);
+        Some(flank)
+    }
+}

@@ -1,0 +1,237 @@
+//! The rows of wave speed and wave intensity.
+
+use super::BeatKey;
+use crate::table::row;
+use crate::{Flags, Label};
+
+row! {
+    /// A wave speed and the part of the beat that gave it.
+    Speed {
+        /// Wave speed.
+        Metric c: Option<f64> = "m/s";
+        /// Start of the span that gave it, from the foot.
+        Detail span_start: Option<f64> = "s";
+        /// End of that span, from the foot.
+        Detail span_end: Option<f64> = "s";
+        /// R² of a straight line through the loop over that span.
+        Detail r_squared: Option<f64> = "1";
+    }
+}
+
+row! {
+    /// The wave speed of the measured signals by one method.
+    WaveSpeedRow {
+        /// The beat.
+        Key key: BeatKey;
+        /// The method.
+        Condition method: &'static str;
+        /// The wave speed.
+        Detail speed: Speed;
+        /// Distensibility, 1/(ρc²).
+        Metric distensibility: Option<f64> = "1/Pa";
+        /// What is unusual about the beat or the loop, and why values are null.
+        Detail flags: Flags;
+    }
+}
+
+row! {
+    /// The size and timing of one wave.
+    Wave {
+        /// Magnitude of its peak intensity, from time derivatives.
+        Metric peak: Option<f64> = "peak";
+        /// Magnitude of its intensity integrated over time, from time derivatives.
+        Metric area: Option<f64> = "area";
+        /// Time of its peak, from the foot.
+        Metric time: Option<f64> = "s";
+        /// The change of pressure that it brings, ΔP±; negative for an expansion.
+        Metric pressure_effect: Option<f64> = "mmHg";
+        /// Its peak from differences per sample, which depends on the sampling rate.
+        Detail peak_per_sample: Option<f64> = "sample peak";
+        /// Its area from differences per sample, which depends on the sampling rate.
+        Detail area_per_sample: Option<f64> = "sample area";
+    }
+}
+
+row! {
+    /// The named waves and their ratios.
+    NamedWaves {
+        /// Forward compression wave.
+        Metric fcw: Wave;
+        /// Backward compression wave.
+        Metric bcw: Wave;
+        /// Mid-systolic forward expansion wave; often absent.
+        Metric x: Wave;
+        /// Forward expansion wave.
+        Metric few: Wave;
+        /// Backward expansion wave.
+        Metric bew: Wave;
+        /// BCW over FCW, by peak.
+        Metric reflection_by_peak: Option<f64> = "1";
+        /// BCW over FCW, by area.
+        Metric reflection_by_area: Option<f64> = "1";
+        /// BCW over FCW, by pressure effect.
+        Metric reflection_by_pressure: Option<f64> = "1";
+        /// FCW over FEW, by peak.
+        Metric fcw_few_by_peak: Option<f64> = "1";
+        /// FCW over FEW, by area.
+        Metric fcw_few_by_area: Option<f64> = "1";
+    }
+}
+
+row! {
+    /// Wave intensity analysis of one pair of signals.
+    WavesRow {
+        /// The beat.
+        Key key: BeatKey;
+        /// `measured` for the unsplit signals, else the variant whose excess signals were used.
+        Condition variant: Label;
+        /// The wave speed that separates the waves.
+        Detail speed: Speed;
+        /// The method that gave that wave speed.
+        Detail c_method: &'static str;
+        /// The waves.
+        Detail waves: NamedWaves;
+        /// What is unusual about the beat, the fit or the waves, and why values are null.
+        Detail flags: Flags;
+    }
+}
+
+row! {
+    /// Wave power analysis of pressure and flow.
+    PowerRow {
+        /// As for intensity.
+        Detail waves: WavesRow;
+        /// The characteristic impedance that separates the waves.
+        Metric zc: Option<f64> = "mmHg*s/ml";
+        /// Mean hydraulic power, P·Q.
+        Metric power: Option<f64> = "W";
+        /// Its forward part.
+        Metric power_forward: Option<f64> = "W";
+        /// Its backward part, which is negative.
+        Metric power_backward: Option<f64> = "W";
+    }
+}
+
+row! {
+    /// Diameter, velocity and flow over one beat. A value is null where its signals were not recorded.
+    HemodynamicsRow {
+        /// The beat.
+        Key key: BeatKey;
+        /// Largest diameter.
+        Metric d_max: Option<f64> = "mm";
+        /// Mean diameter.
+        Metric d_mean: Option<f64> = "mm";
+        /// Largest less smallest diameter, ΔD.
+        Metric d_pulse: Option<f64> = "mm";
+        /// Highest velocity.
+        Metric u_max: Option<f64> = "m/s";
+        /// Mean velocity.
+        Metric u_mean: Option<f64> = "m/s";
+        /// Highest less lowest velocity, ΔU.
+        Metric u_pulse: Option<f64> = "m/s";
+        /// Variance of dD/dt.
+        Metric dd_variance: Option<f64> = "mm^2/s^2";
+        /// Variance of dU/dt.
+        Metric du_variance: Option<f64> = "m^2/s^4";
+        /// Variance of dD per sample, which depends on the sampling rate.
+        Detail dd_variance_per_sample: Option<f64> = "mm^2";
+        /// Variance of dU per sample, which depends on the sampling rate.
+        Detail du_variance_per_sample: Option<f64> = "m^2/s^2";
+        /// Mean measured flow, or else mean velocity times mean area.
+        Metric mean_flow: Option<f64> = "ml/s";
+        /// Mean pressure over mean flow. Without measured pressure, the cuff's mean serves.
+        Metric resistance: Option<f64> = "mmHg*s/ml";
+        /// Womersley number at the heart rate.
+        Metric womersley: Option<f64> = "1";
+        /// Reynolds number at mean velocity.
+        Metric reynolds: Option<f64> = "1";
+        /// Reynolds number at the highest velocity.
+        Metric reynolds_peak: Option<f64> = "1";
+        /// The highest (1/D)·(dD/dt)·(dU/dt) of early systole.
+        Metric wd1: Option<f64> = "m/s^3";
+        /// What is unusual about the beat.
+        Detail flags: Flags;
+    }
+}
+
+row! {
+    /// One sample of a beat's curves. An intensity belongs to the step from this sample to the next.
+    WaveformRow {
+        /// The beat.
+        Key key: BeatKey;
+        /// `measured` for the unsplit signals, else the variant whose excess signals are separated.
+        Condition variant: Label;
+        /// Time from the foot; negative on the upturn before it.
+        Detail time: Option<f64> = "s";
+        /// Pressure.
+        Detail pressure: Option<f64> = "mmHg";
+        /// Velocity.
+        Detail velocity: Option<f64> = "m/s";
+        /// Flow.
+        Detail flow: Option<f64> = "ml/s";
+        /// Diameter.
+        Detail diameter: Option<f64> = "mm";
+        /// Area.
+        Detail area: Option<f64> = "mm^2";
+        /// Reservoir pressure.
+        Detail pr: Option<f64> = "mmHg";
+        /// Excess pressure.
+        Detail pex: Option<f64> = "mmHg";
+        /// Reservoir velocity.
+        Detail ur: Option<f64> = "m/s";
+        /// Excess velocity.
+        Detail uex: Option<f64> = "m/s";
+        /// Forward pressure (wave potential), from pressure and velocity.
+        Detail p_forward: Option<f64> = "mmHg";
+        /// Backward pressure; the two sum to pressure less `undisturbed_pressure`, or to `pex`.
+        Detail p_backward: Option<f64> = "mmHg";
+        /// Forward velocity.
+        Detail u_forward: Option<f64> = "m/s";
+        /// Backward velocity.
+        Detail u_backward: Option<f64> = "m/s";
+        /// Forward intensity of pressure and velocity.
+        Detail pu_forward: Option<f64> = "W/m^2/s^2";
+        /// Backward intensity of pressure and velocity.
+        Detail pu_backward: Option<f64> = "W/m^2/s^2";
+        /// Forward diameter, which holds the first value.
+        Detail d_forward: Option<f64> = "mm";
+        /// Backward diameter, from 0.
+        Detail d_backward: Option<f64> = "mm";
+        /// Forward velocity, from diameter and velocity.
+        Detail du_u_forward: Option<f64> = "m/s";
+        /// Backward velocity, from diameter and velocity.
+        Detail du_u_backward: Option<f64> = "m/s";
+        /// Forward intensity of diameter and velocity.
+        Detail du_forward: Option<f64> = "m^2/s^3";
+        /// Backward intensity of diameter and velocity.
+        Detail du_backward: Option<f64> = "m^2/s^3";
+        /// Forward part of the logarithm of area in mm², which holds the first value.
+        Detail ln_a_forward: Option<f64> = "1";
+        /// Its backward part, from 0.
+        Detail ln_a_backward: Option<f64> = "1";
+        /// Forward velocity, from area and velocity.
+        Detail au_u_forward: Option<f64> = "m/s";
+        /// Backward velocity, from area and velocity.
+        Detail au_u_backward: Option<f64> = "m/s";
+        /// Forward intensity of area and velocity.
+        Detail au_forward: Option<f64> = "m/s^3";
+        /// Backward intensity of area and velocity.
+        Detail au_backward: Option<f64> = "m/s^3";
+        /// Forward pressure (wave potential), from pressure and flow.
+        Detail pq_p_forward: Option<f64> = "mmHg";
+        /// Backward pressure, from pressure and flow.
+        Detail pq_p_backward: Option<f64> = "mmHg";
+        /// Forward flow.
+        Detail q_forward: Option<f64> = "ml/s";
+        /// Backward flow.
+        Detail q_backward: Option<f64> = "ml/s";
+        /// Forward wave power.
+        Detail pq_forward: Option<f64> = "W/s^2";
+        /// Backward wave power.
+        Detail pq_backward: Option<f64> = "W/s^2";
+        /// Forward hydraulic power.
+        Detail power_forward: Option<f64> = "W";
+        /// Backward hydraulic power.
+        Detail power_backward: Option<f64> = "W";
+    }
+}
