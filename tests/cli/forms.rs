@@ -85,3 +85,16 @@ fn every_form_gives_the_results_of_plain_csv() {
         }
     }
 }
+
+#[test]
+fn paths_given_with_set_are_relative_to_the_working_folder() {
+    let lab = Lab::new();
+    lab.write("PWs_Root_P.csv", files::pwdb(&[("1", &samples(pressure))]));
+    lab.write("onsets.csv", "Subject Number,Root_P\n1,2.5\n");
+    lab.write("study/a.toml", "[input]\nsample_rate_hz = 200\nchannels.pressure.unit = 'mmHg'\n");
+    lab.run(
+        "run study/a.toml --strict --out out --set input.channels.pressure.file=PWs_Root_P.csv \
+         --set input.onset_times=onsets.csv",
+    );
+    assert!((2.5..2.6).contains(&lab.table("out/beats").numbers("start_time")[0]));
+}

@@ -49,25 +49,24 @@ impl Cohort {
         }
         let (mut warnings, mut tables) = (Vec::new(), Vec::new());
         let (mut covariates, mut stored) = (Covariates::default(), None);
-        let mut entries = if let Some(path) = &input.manifest {
+        let (mut entries, facts) = if let Some(path) = &input.manifest {
             let mut table =
                 read(path, "manifest", "file", input.manifest_sheet.as_ref(), input, &mut tables)?;
-            let mut entries = manifest::entries(&mut table)?;
+            let (mut entries, facts) = manifest::entries(&mut table, input)?;
             covariates.add_own(table, &mut entries, &mut warnings)?;
-            entries
+            (entries, facts)
         } else if let Some(path) = stored_path(input, &mut warnings) {
             let (file, entries, columns) = Stored::open(&path, input.channels.signals())?;
             tables.push((path, file.file.hash()?));
             (covariates, stored) = (Covariates(columns), Some(file));
-            entries
+            (entries, None)
         } else {
-            let (mut entries, facts) = survey::entries(input, skip, &mut warnings)?;
-            if let Some(mut table) = facts {
-                manifest::details(&mut table, &mut entries)?;
-                covariates.add_own(table, &mut entries, &mut warnings)?;
-            }
-            entries
+            survey::entries(input, skip, &mut warnings)?
         };
+        if let Some(mut table) = facts {
+            manifest::details(&mut table, &mut entries)?;
+            covariates.add_own(table, &mut entries, &mut warnings)?;
+        }
         if let Some(path) = &input.covariates {
             let table =
                 read(path, "covariates", "subject", input.covariates_sheet.as_ref(), input, &mut tables)?;

@@ -13,7 +13,7 @@ use crate::parquet_file::{ParquetFile, is_parquet};
 use crate::recording::{Apart, Entry};
 use crate::table::{Table, is_key, lists_files, text_is_about_subjects};
 use crate::units::Quantity;
-use crate::{Error, Input, find, formats, xlsx};
+use crate::{Error, Input, channels, find, formats, survey, xlsx};
 
 /// The names that make a file the manifest of its folder.
 pub(crate) const NAMES: [&str; 2] = ["manifest.csv", "manifest.xlsx"];
@@ -34,11 +34,17 @@ pub(crate) fn at(path: &Path, input: &Input) -> Option<PathBuf> {
     fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     let is_manifest = if is_parquet(path) {
         let file = ParquetFile::open(path).ok()?;
+        let is_table = || formats::open(path, b"PAR1", input, |parts| Ok(parts.is_table()));
+        let has = |test: fn(&str) -> bool| file.schema().fields().iter().any(|field| test(field.name()));
         file.value("dicrotic.table").is_none()
-            && file.schema().fields().iter().any(|field| is_key(field.name(), "file"))
+            && has(|name| is_key(name, "file"))
+            && (!has(channels::is_time) || is_table() != Ok(false))
     } else {
         let mut head = Vec::new();
         File::open(path).ok()?.take(1 << 16).read_to_end(&mut head).ok()?;
+        if formats::is_binary(path, &head) {
+            return None;
+        }
         let has_list = |sheet: &xlsx::SheetText| {
             sheet.text.as_deref().is_ok_and(|text| lists_files(text) && text_is_about_subjects(text))
         };
@@ -50,8 +56,9 @@ pub(crate) fn at(path: &Path, input: &Input) -> Option<PathBuf> {
     is_manifest.then(|| path.to_owned())
 }
 
-/// The recordings that a manifest lists. The columns that are left in `table` are cuff values and covariates.
-pub(crate) fn entries(table: &mut Table) -> Result<Vec<Entry>, Error> {
+/// The recordings that a manifest lists, and what long tables say of them. The columns that are left in
+/// `table` are cuff values and covariates.
+pub(crate) fn entries(table: &mut Table, input: &Input) -> Result<(Vec<Entry>, Option<Table>), Error> {
     let mut apart = Vec::new();
     for &signal in Signal::ALL {
         apart.extend(table.take_text(&format!("{}_file", signal.name()))?.map(|files| (signal, files)));
@@ -94,14 +101,17 @@ pub(crate) fn entries(table: &mut Table) -> Result<Vec<Entry>, Error> {
         };
         entry.known.file = (*name).into();
         entry.known.recording = cell(ids.as_ref(), row).unwrap_or(&default).into();
-        entry.known.subject =
-            cell(subjects.as_ref(), row).map_or_else(|| entry.known.recording.clone(), Into::into);
         if name.is_empty() {
             entry.fail(table.fault(row, "file", "it is empty; name the file, or remove the row"));
         }
         entries.push(entry);
     }
     refuse_repeats(table, &entries)?;
+    let (source, facts) = survey::facts(&entries, input);
+    for (row, (entry, facts)) in entries.iter_mut().zip(&facts).enumerate() {
+        let subject = cell(subjects.as_ref(), row).or(facts.subject.as_deref());
+        entry.known.subject = subject.map_or_else(|| entry.known.recording.clone(), Into::into);
+    }
     for (signal, _) in &apart {
         let set = |entry: &mut Entry, rate| {
             entry.apart.iter_mut().filter(|own| own.signal == *signal).for_each(|own| own.rate = rate);
@@ -109,22 +119,26 @@ pub(crate) fn entries(table: &mut Table) -> Result<Vec<Entry>, Error> {
         fill(table, &format!("{}_sample_rate_hz", signal.name()), None, &mut entries, set)?;
     }
     details(table, &mut entries)?;
-    Ok(entries)
+    Ok((entries, Table::of_facts(source.as_deref().unwrap_or(&table.path), &facts, input)?))
 }
 
-/// Takes the times and the rate from a table with a row a recording.
+/// Takes the times and the rate from a table with a row a recording, where they are not yet known.
 pub(crate) fn details(table: &mut Table, entries: &mut [Entry]) -> Result<(), Error> {
     let time = Some(Quantity::Time);
-    fill(table, "foot_s", time, entries, |entry, value| entry.known.foot_s = value)?;
-    fill(table, "notch_s", time, entries, |entry, value| entry.known.notch_s = value)?;
-    fill(table, "start_s", time, entries, |entry, value| entry.known.start_s = value)?;
-    fill(table, "end_s", time, entries, |entry, value| entry.known.end_s = value)?;
+    fill(table, "foot_s", time, entries, |entry, value| entry.known.foot_s = entry.known.foot_s.or(value))?;
+    fill(table, "notch_s", time, entries, |entry, value| {
+        entry.known.notch_s = entry.known.notch_s.or(value)
+    })?;
+    fill(table, "start_s", time, entries, |entry, value| {
+        entry.known.start_s = entry.known.start_s.or(value)
+    })?;
+    fill(table, "end_s", time, entries, |entry, value| entry.known.end_s = entry.known.end_s.or(value))?;
     for (row, entry) in entries.iter_mut().enumerate() {
         if entry.known.start_s.zip(entry.known.end_s).is_some_and(|(start, end)| end <= start) {
             entry.fail(table.fault(row, "end_s", "it is not after `start_s`; correct one of them"));
         }
     }
-    fill(table, "sample_rate_hz", None, entries, |entry, value| entry.rate = value)
+    fill(table, "sample_rate_hz", None, entries, |entry, value| entry.rate = entry.rate.or(value))
 }
 
 fn cell(column: Option<&StringArray>, row: usize) -> Option<&str> {

@@ -11,7 +11,7 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReaderBuilder};
 
 use crate::Error;
-use crate::error::unreadable;
+use crate::formats::plain_file;
 
 pub(crate) fn is_parquet(path: &Path) -> bool {
     let mut magic = [0; 4];
@@ -101,7 +101,7 @@ fn guarded<T>(
     path: &Path,
     read: impl FnOnce(File) -> Result<T, Box<dyn std::error::Error>>,
 ) -> Result<T, Error> {
-    let file = File::open(path).map_err(|error| Error::in_file(path, unreadable(&error)))?;
+    let file = plain_file(path).map_err(|cause| Error::in_file(path, cause))?;
     let outcome = crate::panics::caught(|| read(file));
     outcome.unwrap_or_else(|| Err("its data cannot be decoded".into())).map_err(|cause| damaged(path, cause))
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use dicrotic_schema::BadSetting;
+use dicrotic_schema::{BadSetting, Signal};
 
 use crate::error::{counted, listed};
 use crate::formats::{self, CONTAINERS, Facts};
@@ -20,17 +20,21 @@ pub(crate) struct Survey {
     parts: Vec<(String, Option<Facts>)>,
     notes: Vec<String>,
     pub(crate) is_table: bool,
+    is_companion: bool,
 }
 
 impl Survey {
     fn of(path: &Path, input: &Input) -> Survey {
         let look = |parts: &dyn formats::Parts| {
             let named = parts.names().into_iter().enumerate().map(|(index, name)| (name, parts.facts(index)));
-            Ok(Survey { parts: named.collect(), notes: parts.notes(), is_table: parts.is_table() })
+            Ok(Survey {
+                parts: named.collect(),
+                notes: parts.notes(),
+                is_table: parts.is_table(),
+                is_companion: parts.is_companion(),
+            })
         };
-        // A pipe can be read only once.
-        let bytes = path.is_file().then(|| formats::load(path).ok()).flatten();
-        bytes.and_then(|bytes| formats::open(path, &bytes, input, look).ok()).unwrap_or_default()
+        formats::load(path).and_then(|bytes| formats::open(path, &bytes, input, look)).unwrap_or_default()
     }
 }
 
@@ -85,7 +89,7 @@ pub(crate) fn entries(
         files[0].apart = apart;
     }
     let surveys = survey(&files, input);
-    let (tables, files): (Vec<_>, Vec<_>) = files.into_iter().zip(surveys).partition(|(file, survey)| {
+    let (tables, mut files): (Vec<_>, Vec<_>) = files.into_iter().zip(surveys).partition(|(file, survey)| {
         survey.is_table && !input.files.contains(&file.path) && !own.contains(&file.path)
     });
     if !tables.is_empty() {
@@ -102,6 +106,7 @@ pub(crate) fn entries(
         }
         warnings.push(format!("passed over {count} without signals: {names}; input.covariates or input.manifest can name such a table"));
     }
+    pass_over_companions(&mut files, input, warnings);
     note(&files, warnings);
     let source = match &files[..] {
         [(only, _)] => only.path.clone(),
@@ -109,8 +114,51 @@ pub(crate) fn entries(
     };
     let (mut entries, facts) = expand(files);
     find::number_repeats(&mut entries);
-    let has_values = facts.iter().any(|facts| !facts.values.is_empty());
-    Ok((entries, has_values.then(|| Table::of_facts(&source, &facts, input)).transpose()?))
+    Ok((entries, Table::of_facts(&source, &facts, input)?))
+}
+
+/// Beside files of pressure, one of velocity alone could only fail, and under another name.
+fn pass_over_companions(files: &mut Vec<(Entry, Survey)>, input: &Input, warnings: &mut Vec<String>) {
+    let named = input.channels.signals();
+    let wants_pressure = named.is_empty() || named.contains(&Signal::Pressure);
+    if !wants_pressure || files.iter().all(|(_, survey)| survey.is_companion) {
+        return;
+    }
+    let is_stray =
+        |(file, survey): &mut (Entry, Survey)| survey.is_companion && !input.files.contains(&file.path);
+    let names: Vec<_> = files.extract_if(.., is_stray).map(|(file, _)| file.known.file).collect();
+    if !names.is_empty() {
+        warnings.push(format!(
+            "passed over {} without a pressure: {}; to pair one with its pressure, give each as a channel's \
+             `file` in place of input.files",
+            counted(names.len(), "file"),
+            listed(names.iter().map(|name| &**name)),
+        ));
+    }
+}
+
+/// What their files say of the recordings in a manifest, and that file if there is only one.
+pub(crate) fn facts(entries: &[Entry], input: &Input) -> (Option<PathBuf>, Vec<Facts>) {
+    let mut files = HashMap::new();
+    let of = |entry: &Entry| {
+        if entry.part.is_none() && entries.len() > 1 {
+            return None;
+        }
+        let path = entry.apart.first().filter(|_| entry.path.as_os_str().is_empty());
+        let path = path.map_or(&entry.path, |apart| &apart.path);
+        let by_name = files.entry(path.clone()).or_insert_with(|| {
+            // Later entries win: an exact name, then one in another case. A lone part needs no name.
+            let parts = Survey::of(path, input).parts;
+            let lone = parts.iter().filter(|_| parts.len() == 1).map(|(_, facts)| (None, facts.clone()));
+            let folded = parts.iter().map(|(name, facts)| (Some(name.trim().to_lowercase()), facts.clone()));
+            let exact = parts.iter().map(|(name, facts)| (Some(name.clone()), facts.clone()));
+            lone.chain(folded).chain(exact).collect::<HashMap<_, _>>()
+        });
+        let folded = || by_name.get(&entry.part.as_deref().map(str::to_lowercase));
+        by_name.get(&entry.part).or_else(folded)?.clone()
+    };
+    let facts = entries.iter().map(of).map(Option::unwrap_or_default).collect();
+    (Some(files).filter(|files| files.len() == 1).and_then(|files| files.into_keys().next()), facts)
 }
 
 /// Warns once of what several files have in common.

@@ -171,9 +171,11 @@ pub(crate) fn split_header(header: &str) -> (&str, Option<&str>) {
         if Unit::parse(unit).is_some() {
             return (name, Some(unit));
         }
-        // The brackets may hold a site, as in `p_mmHg (aortic)`, or a unit that is not known.
+        // The brackets may hold a site, as in `p_mmHg (aortic)`, an index, as in `cBP{2}` and
+        // `data(:,2)`, or a unit that is not known.
+        let is_index = unit.chars().all(|c| c.is_ascii_digit() || ":, ".contains(c));
         return match split_suffix(name, is_gap) {
-            (_, None) => (name, Some(unit)),
+            (_, None) => (name, Some(unit).filter(|_| !is_index)),
             split => split,
         };
     }

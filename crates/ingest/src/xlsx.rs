@@ -212,7 +212,9 @@ impl Draft {
         self.check_density(self.rows.len() as u64 * u64::from(width) + height)?;
         let (mut text, mut line) = (String::with_capacity(self.text.len() + self.rows.len()), 0);
         for (index, &(row, last, start)) in self.rows.iter().enumerate() {
-            text.extend((line..row).map(|_| '\n'));
+            // A tab shows that an empty row is one of empty cells.
+            let is_empty = |above: u32| width > 0 && index > 0 && above > line;
+            text.extend((line..row).map(|above| if is_empty(above) { "\t\n" } else { "\n" }));
             text.push_str(&self.text[start..self.rows.get(index + 1).map_or(self.text.len(), |next| next.2)]);
             text.extend((last..width).map(|_| '\t'));
             line = row;

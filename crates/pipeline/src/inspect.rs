@@ -70,6 +70,8 @@ pub(crate) fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> R
     if !file.is_file() {
         let cause = if file.is_dir() {
             "is a folder; name one file, or try `dicrotic init`"
+        } else if file.exists() {
+            "is a pipe or device, not a file; save its data in a file"
         } else {
             "is not there; check its path"
         };

@@ -1,5 +1,6 @@
 //! Delimited text: a row a sample, a column a channel.
 
+use super::empty_rows::{Run, gaps, with_gaps};
 use super::layout::Delimited;
 use super::long::{Row, Tabular, Visit};
 use super::{Contents, Heading};
@@ -14,47 +15,17 @@ impl Contents for Delimited<'_> {
     }
 
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
-        let mut slots = vec![None; self.headings.len()];
-        for (slot, &channel) in channels.iter().enumerate() {
-            slots[channel] = Some(slot);
+        self.read(channels, &mut Vec::new())
+    }
+
+    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+        let mut empty = Vec::new();
+        let columns = self.read(channels, &mut empty)?;
+        let gaps = gaps(&empty, columns.first().map_or(0, Vec::len));
+        if gaps.is_empty() {
+            return Ok((columns, false));
         }
-        let expected = self.body.rest().len() / (self.body.peek().len() + 1).max(4 * slots.len()) + 16;
-        let mut columns: Vec<Vec<f64>> = channels.iter().map(|_| Vec::with_capacity(expected)).collect();
-        let is_plain = self.decimal == Decimal::Point
-            && self.body.separator != Separator::Space
-            && !channels.iter().any(|&channel| self.headings[channel].is_clock);
-        let (mut rows, mut cells, mut values) = (self.body, Vec::new(), vec![0.0; channels.len()]);
-        // The rows cut short since the last whole one, as their line and number of cells.
-        let mut short = Vec::new();
-        loop {
-            let plain = is_plain.then(|| plain_row(&rows, &slots, &mut values)).flatten();
-            let (line, width) = if let Some(length) = plain {
-                rows.pass(length);
-                (rows.line - 1, slots.len())
-            } else if let Some(line) = next_row(&mut rows, &mut cells) {
-                self.any_row(line, &cells, channels, &mut values)?;
-                (line, cells.len())
-            } else {
-                break;
-            };
-            if short.last().is_some_and(|&(_, before)| width > before) {
-                return Err(self.cut_short(short[short.len() - 1]));
-            }
-            if width < self.whole {
-                short.push((line, width));
-            }
-            columns.iter_mut().zip(&values).for_each(|(column, &value)| column.push(value));
-        }
-        // Short rows that run to the end are signals that end early. A lone one is a file cut off.
-        match short[..] {
-            [only] => return Err(self.cut_short(only)),
-            [.., before, last] if last.1 < before.1 => return Err(self.cut_short(last)),
-            _ => {}
-        }
-        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
-            clock::pass_midnight(column);
-        }
-        Ok(columns)
+        Ok((columns.iter().map(|column| with_gaps(column, &gaps)).collect::<Result<_, _>>()?, true))
     }
 
     fn place(&self, sample: usize) -> String {
@@ -104,6 +75,65 @@ impl Tabular for Delimited<'_> {
 }
 
 impl Delimited<'_> {
+    /// The samples of the filled rows. `empty` gets the runs of empty rows between them.
+    fn read(&self, channels: &[usize], empty: &mut Vec<Run>) -> Result<Vec<Vec<f64>>, String> {
+        let mut slots = vec![None; self.headings.len()];
+        for (slot, &channel) in channels.iter().enumerate() {
+            slots[channel] = Some(slot);
+        }
+        let expected = self.body.rest().len() / (self.body.peek().len() + 1).max(4 * slots.len()) + 16;
+        let mut columns: Vec<Vec<f64>> = channels.iter().map(|_| Vec::with_capacity(expected)).collect();
+        let is_plain = self.decimal == Decimal::Point
+            && self.body.separator != Separator::Space
+            && !channels.iter().any(|&channel| self.headings[channel].is_clock);
+        let (mut rows, mut cells, mut values) = (self.body, Vec::new(), vec![0.0; channels.len()]);
+        // The rows cut short since the last whole one, as their line and number of cells.
+        let mut short = Vec::new();
+        loop {
+            let before = rows;
+            let plain = is_plain.then(|| plain_row(&rows, &slots, &mut values)).flatten();
+            let (line, width) = if let Some(length) = plain {
+                rows.pass(length);
+                (rows.line - 1, slots.len())
+            } else if let Some(line) = next_row(&mut rows, &mut cells) {
+                self.any_row(line, &cells, channels, &mut values)?;
+                let sample = columns.first().map_or(0, Vec::len);
+                if line > before.line && sample > 0 {
+                    empty.push((sample, self.empty_rows(before, line)));
+                }
+                (line, cells.len())
+            } else {
+                break;
+            };
+            if short.last().is_some_and(|&(_, before)| width > before) {
+                return Err(self.cut_short(short[short.len() - 1]));
+            }
+            if width < self.whole {
+                short.push((line, width));
+            }
+            columns.iter_mut().zip(&values).for_each(|(column, &value)| column.push(value));
+        }
+        // Short rows that run to the end are signals that end early. A lone one is a file cut off.
+        match short[..] {
+            [only] => return Err(self.cut_short(only)),
+            [.., before, last] if last.1 < before.1 => return Err(self.cut_short(last)),
+            _ => {}
+        }
+        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
+            clock::pass_midnight(column);
+        }
+        Ok(columns)
+    }
+
+    /// The rows of empty cells from here to a line. Among several columns, a bare line is no such row.
+    fn empty_rows(&self, mut rows: Rows, end: usize) -> usize {
+        let (mut cells, mut count) = (Vec::new(), 0);
+        while rows.read(&mut cells).is_some_and(|line| line < end) {
+            count += usize::from(filled_width(&cells) == 0 && (cells.len() > 1 || self.headings.len() == 1));
+        }
+        count
+    }
+
     fn any_row(
         &self,
         line: usize,

@@ -68,6 +68,10 @@ impl<'a> Delimited<'a> {
         if headings.is_empty() {
             headings.resize(model.numeric.len().max(filled_width(&cells)), Heading::default());
         }
+        // R's `write.table` gives its column of row numbers no cell in the header.
+        if headings.len() + 1 == model.numeric.len() && body.rest().starts_with("\"1\"") {
+            headings.insert(0, Heading::default());
+        }
         let shown = match stated {
             None if separator == Separator::Comma && !probes.iter().any(|line| line.contains('"')) => None,
             None => shown_decimal(body)?,

@@ -6,6 +6,7 @@ use dicrotic_schema::did_you_mean;
 
 use super::{Contents, Facts, Heading, Parts, Single};
 use crate::error::quoted;
+use crate::text::number;
 use crate::{Input, channels, limits};
 
 /// Where a row is: its offset in the table, and the line or row number that a user sees.
@@ -164,10 +165,11 @@ fn group(table: &impl Tabular, keys: &[usize]) -> Vec<Group> {
             }
             if !text.is_empty() {
                 group.values.resize(group.values.len().max(column + 1), String::new());
-                if group.values[column].is_empty() {
-                    group.values[column].clone_from(&text);
+                let first = &mut group.values[column];
+                if *first != text && (first.is_empty() || number::is_missing(first)) {
+                    first.clone_from(&text);
                 }
-                *is_constant = group.values[column] == text;
+                *is_constant = *first == text || number::is_missing(&text);
             }
         }
     });

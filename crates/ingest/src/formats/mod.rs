@@ -4,6 +4,7 @@ mod bpplus;
 mod columns;
 mod delimited;
 mod edf;
+mod empty_rows;
 mod labchart;
 mod layout;
 mod long;
@@ -14,7 +15,7 @@ mod sphygmocor;
 pub(crate) mod wfdb;
 mod workbook;
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
@@ -43,7 +44,7 @@ pub(crate) struct Heading {
 }
 
 /// What a file says of a part whose name is an identifier of its own.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Facts {
     pub(crate) subject: Option<String>,
     /// The line on which it starts.
@@ -66,6 +67,12 @@ pub(crate) trait Contents {
 
     /// The samples of these distinct channels, in the file's units, with NaN where one is missing.
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String>;
+
+    /// The same where no time column is read, so that a sample's place is its time. Also tells whether
+    /// empty rows were taken as missing samples.
+    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+        Ok((self.samples(channels)?, false))
+    }
 
     /// Where a user finds this sample, such as `line 12`.
     fn place(&self, sample: usize) -> String {
@@ -109,6 +116,11 @@ pub(crate) trait Parts {
         false
     }
 
+    /// Whether it holds a lone signal that belongs with the pressure in another file.
+    fn is_companion(&self) -> bool {
+        false
+    }
+
     /// The hashes of the other files that it is made of, which count in its own.
     fn sibling_hashes(&self) -> Vec<String> {
         Vec::new()
@@ -123,6 +135,10 @@ impl<T: Contents + ?Sized> Contents for &T {
 
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
         (**self).samples(channels)
+    }
+
+    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+        (**self).untimed_samples(channels)
     }
 
     fn place(&self, sample: usize) -> String {
@@ -183,12 +199,23 @@ pub(crate) fn is_recording(path: &Path) -> bool {
     has_extension(path, EXTENSIONS)
 }
 
+/// Opens a plain file. A pipe may never answer and a device never end, and files are read more than once.
+pub(crate) fn plain_file(path: &Path) -> Result<File, String> {
+    if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return Err("it is a pipe or device, not a file; save its data in a file".to_owned());
+    }
+    File::open(path).map_err(|error| unreadable(&error))
+}
+
 /// The bytes of a file that is within the size limit.
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>, String> {
-    let file = File::open(path).map_err(|error| unreadable(&error))?;
+    let file = plain_file(path)?;
     let size = limits::FILE_SIZE.check(file.metadata().map_or(0, |metadata| metadata.len()))?;
-    let mut bytes = Vec::with_capacity(size + 1);
-    // A pipe or device states no size.
+    let mut bytes = Vec::new();
+    bytes
+        .try_reserve_exact(size + 1)
+        .map_err(|_| format!("its {size} bytes do not fit in memory; split it, or use fewer --threads"))?;
+    // It may grow while it is read.
     file.take(limits::FILE_SIZE.most + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
     limits::FILE_SIZE.check(bytes.len())?;
     Ok(bytes)
@@ -234,6 +261,11 @@ fn open_text<'a>(path: &Path, text: &'a str, input: &Input) -> Result<Box<dyn Pa
         return Ok(Box::new(AboutSubjects(PLAIN)));
     }
     long::split(PLAIN, sniffed?, input)
+}
+
+/// Whether a file that starts with `head` is in a format of its own, and so is no table, whatever words it holds.
+pub(crate) fn is_binary(path: &Path, head: &[u8]) -> bool {
+    wfdb::is_wfdb(path) || matlab::is_matlab(head) || edf::is_edf(head) || bpplus::is_bpplus(head)
 }
 
 /// The file, if it is in a format with a signature or an extension of its own.

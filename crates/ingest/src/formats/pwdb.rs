@@ -8,7 +8,7 @@ use dicrotic_schema::Signal;
 
 use super::layout::device_decimal;
 use super::{Contents, Facts, Heading, Parts};
-use crate::error::quoted;
+use crate::error::{counted, quoted};
 use crate::table::Table;
 use crate::text::{Rows, filled_width, number};
 use crate::units::Quantity;
@@ -147,6 +147,10 @@ impl Parts for Pwdb<'_> {
         Some(Facts { subject: Some(subject.clone()), line: row.line, values: Vec::new() })
     }
 
+    fn is_companion(&self) -> bool {
+        self.heading.default_for.map_or(self.heading.name.ends_with("_PPG"), |own| own != Signal::Pressure)
+    }
+
     fn sibling_hashes(&self) -> Vec<String> {
         self.onsets.iter().map(|onsets| onsets.1.clone()).collect()
     }
@@ -168,8 +172,8 @@ impl Contents for Wave<'_> {
         { self.row }.read(&mut cells);
         let is_cut = self.file.is_padded && cells.len() < width;
         if is_cut || filled_width(&cells) > width {
-            let (line, count) = (self.row.line, cells.len());
-            return Err(format!("line {line}: it has {count} cells for {width} columns; export it again"));
+            let (line, count) = (self.row.line, counted(cells.len(), "cell"));
+            return Err(format!("line {line}: it has {count} for {width} columns; export it again"));
         }
         let sample = |(index, cell): (usize, &crate::text::Cell)| {
             let value = number::parse(cell, self.file.decimal)

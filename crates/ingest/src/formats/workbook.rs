@@ -110,6 +110,10 @@ impl Contents for InSheet<'_> {
         self.1.samples(channels).map_err(|cause| in_sheet(self.0, &cause))
     }
 
+    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+        self.1.untimed_samples(channels).map_err(|cause| in_sheet(self.0, &cause))
+    }
+
     fn place(&self, sample: usize) -> String {
         in_sheet(self.0, &self.1.place(sample))
     }

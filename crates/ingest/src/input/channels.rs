@@ -70,12 +70,17 @@ impl Channels {
             .filter_map(|&signal| Some((signal, self.get(Quantity::Signal(signal))?.file.as_deref()?)))
     }
 
-    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = (Signal, &mut PathBuf)> {
         let Channels { pressure, velocity, flow, diameter, area, peripheral_pressure, time: _ } = self;
-        [pressure, velocity, flow, diameter, area, peripheral_pressure]
-            .into_iter()
-            .flatten()
-            .flat_map(|own| &mut own.file)
+        let channels = [
+            (Signal::Pressure, pressure),
+            (Signal::Velocity, velocity),
+            (Signal::Flow, flow),
+            (Signal::Diameter, diameter),
+            (Signal::Area, area),
+            (Signal::PeripheralPressure, peripheral_pressure),
+        ];
+        channels.into_iter().filter_map(|(signal, own)| Some((signal, own.as_mut()?.file.as_mut()?)))
     }
 
     /// The signals that are given; none means that all are looked for.

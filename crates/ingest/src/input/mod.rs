@@ -163,10 +163,21 @@ impl Input {
         })
     }
 
-    /// Makes relative paths relative to `base`.
-    pub fn resolve_paths(&mut self, base: &Path) {
-        let tables = [&mut self.manifest, &mut self.covariates, &mut self.onset_times].into_iter().flatten();
-        for path in self.files.0.iter_mut().chain(tables).chain(self.channels.files_mut()) {
+    /// Makes relative paths relative to `base`, but for the keys that `is_kept` picks, such as
+    /// `covariates` or `channels.flow.file`.
+    pub fn resolve_paths(&mut self, base: &Path, is_kept: impl Fn(&str) -> bool) {
+        let tables = [
+            ("manifest", &mut self.manifest),
+            ("covariates", &mut self.covariates),
+            ("onset_times", &mut self.onset_times),
+        ];
+        let tables = tables.into_iter().filter_map(|(key, path)| Some((key.to_owned(), path.as_mut()?)));
+        let files = self.files.0.iter_mut().map(|path| ("files".to_owned(), path));
+        let apart = self
+            .channels
+            .files_mut()
+            .map(|(signal, path)| (format!("channels.{}.file", signal.name()), path));
+        for (_, path) in files.chain(tables).chain(apart).filter(|(key, _)| !is_kept(key)) {
             *path = base.join(&path);
         }
     }

@@ -126,13 +126,20 @@ impl Index {
 fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Result<Piece, String> {
     let wanted: Vec<usize> =
         choice.signals.iter().map(|signal| signal.column).chain(choice.time.map(|time| time.0)).collect();
-    let mut signals = contents.samples(&wanted)?;
+    let (mut signals, has_empty_rows) = match choice.time {
+        Some(_) => (contents.samples(&wanted)?, false),
+        None => contents.untimed_samples(&wanted)?,
+    };
     let times = choice.time.and_then(|_| signals.pop());
     let length = limits::SAMPLES.check(signals.iter().map(|samples| unpadded(samples)).max().unwrap_or(0))?;
     if length == 0 {
         return Err("its signals have no samples; export it again or leave it out".to_owned());
     }
     let mut piece = Piece { notes: choice.notes.clone(), ..Piece::default() };
+    if has_empty_rows {
+        let note = "with no time column, empty rows are read as missing samples; remove any that are not";
+        piece.notes.push(note.to_owned());
+    }
     let mut clock = None;
     if let Some((mut times, (_, unit))) = times.zip(choice.time) {
         times.resize(length, f64::NAN);

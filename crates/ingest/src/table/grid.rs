@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::is_key;
+use super::kinds::{FEWEST_SAMPLES, distinct, is_key};
 use crate::Separator::{self, Comma, Pipe, Semicolon, Space, Tab};
+use crate::channels;
 use crate::error::{counted, quoted};
 use crate::text::{Cell, Rows, declared_separator, filled_width, number, uncomment};
 use crate::units::Unit;
@@ -137,11 +138,17 @@ pub(crate) fn lists_files(text: &str) -> bool {
         };
         let below = head(header.after);
         let is_sample = |row: &&Row| {
-            row.cells
-                .get(column)
-                .is_some_and(|cell| number::is_number(cell) || crate::text::clock::parse(cell).is_some())
+            // A line of a preamble may be wider than the samples below it.
+            let cell = row.cells.get(column).unwrap_or(&row.cells[0]);
+            number::is_number(cell) || crate::text::clock::parse(cell).is_some()
         };
-        2 * below.iter().filter(is_sample).count() <= below.len()
+        // A recording may name its source in every row.
+        let has =
+            |test: fn(&str) -> bool| header.cells.iter().any(|name| test(name) && !is_key(name, "file"));
+        let is_source = has(channels::is_time)
+            && has(channels::is_signal)
+            && FEWEST_SAMPLES * distinct(below.iter().map(|row| row.cells.get(column))) <= below.len();
+        !is_source && 2 * below.iter().filter(is_sample).count() <= below.len()
     })
 }
 

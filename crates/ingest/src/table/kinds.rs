@@ -7,17 +7,30 @@ use dicrotic_schema::Signal;
 use super::grid::{Grid, lists_files};
 use crate::channels;
 
+/// No recording has fewer rows.
+pub(super) const FEWEST_SAMPLES: usize = 10;
+
 /// Whether a header is the column `key`, or one that may stand in for it.
 pub(crate) fn is_key(header: &str, key: &str) -> bool {
     let is_signal = |name: &str| Signal::ALL.iter().any(|signal| name.eq_ignore_ascii_case(signal.name()));
+    let is_own_file = |(name, end): (&str, &str)| end.eq_ignore_ascii_case(key) && is_signal(name);
     header.eq_ignore_ascii_case(key)
-        || match key {
-            "subject" => header.eq_ignore_ascii_case("subject number"),
-            "file" => header
-                .rsplit_once('_')
-                .is_some_and(|(name, end)| end.eq_ignore_ascii_case(key) && is_signal(name)),
-            _ => false,
-        }
+        || is_alias(header, key)
+        || (key == "file" && header.rsplit_once('_').is_some_and(is_own_file))
+}
+
+/// Whether a header is a longer name for `key`, such as `Subject ID` or `file_name`.
+pub(super) fn is_alias(header: &str, key: &str) -> bool {
+    let endings: &[&str] = match key {
+        "subject" => &["id", "number"],
+        "recording" => &["id"],
+        "file" => &["name", "path"],
+        _ => &[],
+    };
+    header.split_at_checked(key.len()).is_some_and(|(start, rest)| {
+        let rest = rest.trim_start_matches([' ', '_', '-', '.']);
+        start.eq_ignore_ascii_case(key) && endings.iter().any(|ending| rest.eq_ignore_ascii_case(ending))
+    })
 }
 
 pub(crate) fn distinct<T: std::hash::Hash + Eq>(cells: impl Iterator<Item = T>) -> usize {
@@ -27,7 +40,6 @@ pub(crate) fn distinct<T: std::hash::Hash + Eq>(cells: impl Iterator<Item = T>) 
 /// Whether a table has too few rows for each `subject` or `file` to hold samples. `distinct` counts
 /// the values of a column.
 pub(crate) fn is_about_subjects(names: &[&str], rows: usize, distinct: impl Fn(usize) -> usize) -> bool {
-    const FEWEST_SAMPLES: usize = 10;
     let key = ["file", "subject"].iter().find_map(|key| names.iter().position(|name| is_key(name, key)));
     let has_signal = names.iter().any(|name| channels::is_signal(name) && !is_key(name, "file"));
     let has_samples = has_signal && names.iter().any(|name| channels::is_time(name));

@@ -73,6 +73,11 @@ impl Table {
         }
         let fault = |cause| Error::in_file(path, cause);
         let bytes = formats::load(path).map_err(fault)?;
+        if formats::is_binary(path, &bytes) {
+            return Err(fault(
+                "it is a recording, not a table; give a table as text, xlsx or Parquet".to_owned(),
+            ));
+        }
         let (path_buf, hash) = (path.to_owned(), crate::hash(&bytes));
         if xlsx::is_workbook(&bytes) {
             let sheet = sources::sheet(&bytes, key, sheet).map_err(fault)?;
@@ -105,11 +110,8 @@ impl Table {
         }
     }
 
-    /// Removes the `subject` column, which the Pulse Wave DataBase calls `Subject Number`.
     pub(crate) fn take_subjects(&mut self) -> Result<StringArray, Error> {
-        let has = |name: &str| self.columns.iter().any(|(field, _)| field.name().eq_ignore_ascii_case(name));
-        let name = if has("subject number") && !has("subject") { "subject number" } else { "subject" };
-        self.take_key(name, "identifies each subject")
+        self.take_key("subject", "identifies each subject")
     }
 
     /// A warning for each column that a few words keep from being numbers.
@@ -129,9 +131,12 @@ impl Table {
         })
     }
 
-    /// Removes the column with this name, in any case, and gives it as text.
+    /// Removes the column with this name, in any case, or else with an alias of it, and gives it as text.
     pub(crate) fn take_text(&mut self, name: &str) -> Result<Option<StringArray>, Error> {
-        let column = self.take(name, |own| own.trim().eq_ignore_ascii_case(name))?;
+        let column = match self.take(name, |own| own.trim().eq_ignore_ascii_case(name))? {
+            None => self.take(name, |own| kinds::is_alias(own.trim(), name))?,
+            column => column,
+        };
         column.map(|column| self.text_of(&column)).transpose()
     }
 

@@ -34,8 +34,11 @@ pub(super) fn sheet(bytes: &[u8], key: Option<&str>, chosen: Option<&Sheet>) -> 
 }
 
 impl Table {
-    /// A row for each recording.
-    pub(crate) fn of_facts(path: &Path, facts: &[Facts], input: &Input) -> Result<Table, Error> {
+    /// A row for each recording; `None` if there are no values.
+    pub(crate) fn of_facts(path: &Path, facts: &[Facts], input: &Input) -> Result<Option<Table>, Error> {
+        if facts.iter().all(|facts| facts.values.is_empty()) {
+            return Ok(None);
+        }
         let mut columns: Vec<TextColumn> = Vec::new();
         for (row, facts) in facts.iter().enumerate() {
             for (heading, value) in &facts.values {
@@ -61,13 +64,13 @@ impl Table {
         let is_text = |name: &str| IDENTIFIERS.iter().any(|own| name.eq_ignore_ascii_case(own));
         let (columns, decimal) =
             typing::columns(&grid, is_text, input.decimal).map_err(|cause| Error::in_file(path, cause))?;
-        Ok(Table {
+        Ok(Some(Table {
             path: path.to_owned(),
             hash: String::new(),
             columns,
             lines: grid.lines,
             decimal,
             sheet: None,
-        })
+        }))
     }
 }

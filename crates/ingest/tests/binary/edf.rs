@@ -52,3 +52,20 @@ fn lost_records_and_impossible_times_are_refused() {
     fails(edf("EDF+D", 2, &["+1", "+0"]), "data record 2 starts before");
     fails(edf("EDF+D", 2, &["+0", "+2000000"]), "is gaps by data record 2");
 }
+
+#[test]
+fn the_word_file_in_a_header_makes_no_manifest() {
+    let mut edf = edf("", 20, &["+0"; 20]);
+    edf[8..20].copy_from_slice(b"X file X,X,X");
+    let header = b"a 1 125\nfile 16 1/mmHg 16 0 0 0 0 ABP".to_vec();
+    let xml = b"<BPplus>\n a file name\n</BPplus>".to_vec();
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in [("a.edf", edf), ("a.hea", header), ("a.xml", xml)] {
+        let (path, mut input) = (folder.path().join(name), dicrotic_ingest::Input::default());
+        std::fs::write(&path, bytes).unwrap();
+        input.point_at(&path);
+        assert_eq!(input.manifest, None);
+        let refusal = dicrotic_ingest::read_table(&path, &[]).unwrap_err().to_string();
+        assert!(refusal.contains("it is a recording, not a table"), "{refusal}");
+    }
+}

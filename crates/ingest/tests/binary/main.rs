@@ -21,7 +21,7 @@ fn read_as(files: &[(&str, Vec<u8>)], pattern: &str, settings: &str) -> Vec<Reco
     }
     let mut input: Input =
         toml::from_str(&format!("files = '{pattern}'\n{settings}")).expect("valid settings");
-    input.resolve_paths(folder.path());
+    input.resolve_paths(folder.path(), |_| false);
     let cohort = Cohort::open(&input, None).expect("a cohort");
     let batch = cohort.read(0..cohort.count());
     (0..cohort.count()).map(|row| Recording::from_batch(&batch, row)).collect()

@@ -70,12 +70,21 @@ fn each_format_gives_its_samples_and_marks_the_missing_one() {
 }
 
 #[test]
-fn frames_skew_offset_and_defaults_are_applied() {
-    let header = "a 2 50/1000(3) 3\na.dat 16+2 1/mV\na.dat 16x2:1+2 0/mmHg 16 200 0 0 0 left radial ABP";
+fn frames_skew_and_offset_are_applied() {
+    let header = "a 2 50/1000(3) 3\na.dat 16+2 1/mV\na.dat 16x2:1+2 200/mmHg 16 200 0 0 0 left radial ABP";
     let files = record(header, words(&[9, 0, 1, 1, 0, 400, 600, 0, 800, 1000]));
     for name in ["a.hea", "a.dat"] {
         assert_pressure(&read_as(&files, name, "")[0], 100.0, &[1.0, 2.0, 3.0, 4.0]);
     }
+}
+
+#[test]
+fn a_gain_of_zero_marks_an_uncalibrated_signal() {
+    let files = record("a 1\na.dat 16 0/mmHg 16 0 0 0 0 ABP", words(&[200, 400]));
+    assert_fails(&read(&files, ""), &["`arbitrary`", "needs cuff values"]);
+    let raw = read(&files, "channels.pressure.unit = 'arbitrary'").remove(0);
+    assert_pressure(&raw, 250.0, &[1.0, 2.0]);
+    assert!(raw.raw_pressure);
 }
 
 #[test]

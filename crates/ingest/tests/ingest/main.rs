@@ -3,6 +3,7 @@
 mod cohorts;
 mod corrupt;
 mod forms;
+mod habits;
 mod parts;
 mod recordings;
 mod reference;
@@ -29,7 +30,7 @@ fn folder<B: AsRef<[u8]>>(files: &[(&str, B)]) -> TempDir {
 
 fn open(base: impl AsRef<Path>, settings: &str) -> Result<Cohort, Error> {
     let mut input: Input = toml::from_str(settings).expect("valid settings");
-    input.resolve_paths(base.as_ref());
+    input.resolve_paths(base.as_ref(), |_| false);
     Cohort::open(&input, Some(&base.as_ref().join("out")))
 }
 

@@ -100,7 +100,10 @@ fn signal_line(mut line: &str) -> Result<Signal, String> {
         |sign: char| format.split_once(sign).and_then(|(_, rest)| rest.split(['x', ':', '+']).next());
     let (gain, unit) = split(gain, '/');
     let (gain, baseline) = split(gain, '(');
-    let gain = optional(gain, "gain")?.filter(|&gain| gain != 0.0).unwrap_or(GAIN);
+    let gain = optional(gain, "gain")?.filter(|&gain| gain != 0.0);
+    // A gain of 0 marks a signal as uncalibrated, whatever unit follows it.
+    let unit = if gain.is_none() && file != Some(NULL) { unit.and(Some("arbitrary")) } else { unit };
+    let gain = gain.unwrap_or(GAIN);
     if !gain.is_normal() {
         return Err(format!("{gain} is not a gain"));
     }

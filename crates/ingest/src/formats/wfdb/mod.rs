@@ -24,6 +24,10 @@ pub(super) fn open(path: &Path, bytes: &[u8]) -> Result<Option<Box<dyn Parts>>, 
     Ok(Some(Box::new(Record::new(folder, header, beside)?)))
 }
 
+pub(super) fn is_wfdb(path: &Path) -> bool {
+    has_extension(path, &["hea"]) || header_beside(path).is_some()
+}
+
 /// The header that names this signal file: `a.hea` for `a.dat` or `a_p.dat`.
 fn header_beside(path: &Path) -> Option<(String, Header)> {
     let (name, stem) = (path.file_name()?.to_str()?, path.file_stem()?.to_str()?);
