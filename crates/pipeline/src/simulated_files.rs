@@ -47,8 +47,9 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
     let (lines, mut hashes): (String, BTreeMap<_, _>) =
         (0..source.count()).into_par_iter().map(write_one).collect::<Result<Vec<_>>>()?.into_iter().unzip();
 
-    let names: String =
-        covariates.schema_ref().fields().iter().map(|field| format!(",{}", field.name())).collect();
+    // A manifest's `sbp`, `dbp` and `map` are read back as the covariates `cuff_sbp` and so on.
+    let names = covariates.schema_ref().fields().iter().map(|field| field.name().trim_start_matches("cuff_"));
+    let names: String = names.map(|name| format!(",{name}")).collect();
     let manifest = format!("recording,subject,file{names}\n{lines}");
     folder.write_file(MANIFEST, manifest.as_bytes())?;
     hashes.insert(MANIFEST.to_owned(), hash(manifest.as_bytes()));
@@ -71,7 +72,7 @@ fn samples(recording: &Recording) -> String {
         Signal::ALL.iter().filter_map(|&signal| Some((signal, recording.signal(signal)?))).collect();
     let names: String = signals
         .iter()
-        .map(|(signal, _)| format!(",{}_{}", signal.name(), signal.unit().replace('/', "_")))
+        .map(|(signal, _)| format!(",{}_{}", signal.name(), signal.unit().replace('/', "_").replace('^', "")))
         .collect();
     let mut text = format!("time_s{names}\n");
     let rate = recording.sample_rate.unwrap_or(f64::NAN);

@@ -11,6 +11,9 @@ use crate::tree::{Tube, Windkessel, flow_shares};
 pub(crate) const CAROTID: usize = 2;
 pub(crate) const BRACHIAL: usize = 9;
 
+/// The head's share of cardiac output at rest.
+const HEAD_SHARE: f64 = 0.24;
+
 /// Arteries that change together from one subject to the next.
 #[derive(Clone, Copy, PartialEq)]
 enum Region {
@@ -61,20 +64,23 @@ pub(crate) fn tree(subject: &Subject) -> Vec<Tube> {
     tree
 }
 
-/// Wave speed in the elastic arteries as a multiple of the reference.
+/// Wave speed in the elastic arteries as a multiple of the reference. Exercise raises it as MAP^0.7.
 fn stiffness(subject: &Subject) -> f64 {
-    ((subject.sbp - subject.dbp) / 54.0).powf(0.4)
-        * (subject.expected_map() / 99.0).powf(0.25)
-        * (0.08 * subject.ageing() + 0.05 * subject.traits.stiffness).exp()
+    let exertion = &subject.exertion;
+    let usual = ((subject.sbp - subject.dbp) / exertion.pulse_pressure / 54.0).powf(0.4)
+        * (subject.expected_map() / exertion.map / 99.0).powf(0.25)
+        * (0.08 * subject.ageing() + 0.05 * subject.traits.stiffness).exp();
+    subject.given_c.map_or(usual, |c| c / ARTERIES[CAROTID].5) * exertion.map.powf(0.7)
 }
 
 fn tube(artery: &Artery, subject: &Subject, stiffness: f64) -> Tube {
     let &(parent, count, region, length, radius, c, share) = artery;
     let (size, ageing, traits) = (subject.surface_area() / 1.86, subject.ageing(), &subject.traits);
+    let distended = subject.exertion.map.powf(0.25);
     // With age the thoracic aorta widens while the vessels below it do not, and more of the wave returns.
     let width = match region {
         Thorax => size.sqrt() * (0.07 * ageing + 0.03 * traits.aortic_width).exp(),
-        Head => size.powf(0.3) * (0.02 * ageing + 0.035 * traits.carotid_width).exp(),
+        Head => size.powf(0.3) * (0.02 * ageing + 0.035 * traits.carotid_width).exp() * distended,
         Branch => size.sqrt(),
         Abdomen => size.sqrt() * (-0.015 * ageing).exp(),
     };
@@ -96,9 +102,11 @@ fn tube(artery: &Artery, subject: &Subject, stiffness: f64) -> Tube {
 /// A bed whose resistance passes its share of the expected output, and whose Z₀ matches its artery.
 fn bed(tube: &Tube, region: Region, share: f64, subject: &Subject, stiffness: f64) -> Windkessel {
     // The outflow pressure is given as a share of MAP. The head's is low, which keeps its diastolic flow up.
+    // In exercise its flow rises less than cardiac output, and its vessels stiffen. Other beds take the rest.
+    let kept = subject.exertion.head_flow / subject.exertion.heart_rate;
     let (share, outflow, rc) = match region {
-        Head => (share * (0.07 * subject.traits.head_flow).exp(), 0.4, 0.10),
-        _ => (share, 0.69, 0.27),
+        Head => (share * (0.07 * subject.traits.head_flow).exp() * kept, 0.4, 0.10 * kept.powi(2)),
+        _ => (share * (1.0 + (1.0 - kept) * HEAD_SHARE / (1.0 - HEAD_SHARE)), 0.69, 0.27),
     };
     let resistance = (1.0 - outflow) * subject.expected_map() * MMHG / (share * subject.expected_output());
     let z0 = tube.characteristic_impedance().min(0.8 * resistance);

@@ -3,6 +3,7 @@
 use crate::anatomy::{self, BRACHIAL, CAROTID};
 use crate::inflow::Inflow;
 use crate::population::Subject;
+use crate::rhythm::Rhythm;
 use crate::tree::solve;
 use crate::wave::Wave;
 use crate::{MMHG, RHO};
@@ -30,6 +31,8 @@ pub(crate) struct Signals {
     pub(crate) pressure: Vec<f64>,
     pub(crate) velocity: Vec<f64>,
     pub(crate) diameter: Vec<f64>,
+    /// The area at mean pressure, mm², which turns velocity into flow.
+    pub(crate) mean_area: f64,
 }
 
 impl Circulation {
@@ -54,22 +57,33 @@ impl Circulation {
         }
     }
 
-    /// `count` samples from the foot. Diameter follows the tube law d ln D = dP/(2ρc²).
-    pub(crate) fn carotid(&self, rate: f64, count: usize, velocity_delay: f64) -> Signals {
-        let tree = anatomy::tree(&self.subject);
-        let [site] = solve(&tree, &Inflow::of(&self.subject).wave(self.output), [CAROTID]);
+    /// `count` samples of a run of beats or, without one, from the foot of a steady beat.
+    pub(crate) fn carotid(
+        &self,
+        rhythm: Option<&Rhythm>,
+        rate: f64,
+        count: usize,
+        velocity_delay: f64,
+    ) -> Signals {
+        let (tree, inflow) = (anatomy::tree(&self.subject), Inflow::of(&self.subject));
+        let (inflow, start) = match rhythm {
+            Some(rhythm) => (inflow.run(self.output, rhythm), rhythm.start),
+            None => (inflow.wave(self.output), self.foot),
+        };
+        let [site] = solve(&tree, &inflow, [CAROTID]);
         let (artery, mean) = (&tree[CAROTID], site.pressure.mean());
-        let pressure = site.pressure.sample(self.foot, 1.0 / rate, count);
-        let diameter = |p: &f64| 2000.0 * artery.radius * ((p - mean) / (2.0 * RHO * self.c.powi(2))).exp();
+        let pressure = site.pressure.sample(start, 1.0 / rate, count);
         Signals {
-            diameter: pressure.iter().map(diameter).collect(),
-            velocity: site.flow.scaled(1.0 / artery.area()).sample(
-                self.foot - velocity_delay,
-                1.0 / rate,
-                count,
-            ),
+            diameter: pressure.iter().map(|p| 2000.0 * artery.radius * self.distension(p - mean)).collect(),
+            velocity: site.flow.scaled(1.0 / artery.area()).sample(start - velocity_delay, 1.0 / rate, count),
             pressure: pressure.iter().map(|p| (self.root_pressure + p) / MMHG).collect(),
+            mean_area: artery.area() * 1e6,
         }
+    }
+
+    /// What a rise of pressure in Pa multiplies diameter by, from the tube law d ln D = dP/(2ρc²).
+    pub(crate) fn distension(&self, rise: f64) -> f64 {
+        (rise / (2.0 * RHO * self.c.powi(2))).exp()
     }
 }
 
@@ -95,7 +109,7 @@ mod tests {
     #[test]
     fn the_tuned_model_has_the_drawn_brachial_pressures_and_a_plausible_heart() {
         for index in 0..200 {
-            let model = Circulation::tune(Subject::draw(3, index, 0));
+            let model = Circulation::tune(Subject::draw(crate::Population::MiddleAged, 3, index, 0));
             let subject = &model.subject;
             let [arm] = solve(&anatomy::tree(subject), &Inflow::of(subject).wave(model.output), [BRACHIAL]);
             let samples = arm.pressure.sample(0.0, subject.period / 2000.0, 2000);

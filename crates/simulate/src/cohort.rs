@@ -1,22 +1,22 @@
 //! The simulated cohort as a source of recordings.
 
+use std::f64::consts::FRAC_PI_4;
 use std::ops::Range;
 
 use arrow_array::RecordBatch;
+use dicrotic_schema::BadSetting;
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
-use dicrotic_schema::{BadSetting, Label};
 use rayon::prelude::*;
 
-use crate::Simulation;
-use crate::circulation::Circulation;
+use crate::circulation::{Circulation, Signals};
 use crate::covariates::covariates;
+use crate::design::Place;
+use crate::exercise::exercised;
+use crate::measurement::measure;
 use crate::population::Subject;
 use crate::random::{Purpose, Stream};
-
-/// Standard deviations at `noise = 1`, in mmHg, m/s and mm.
-const PRESSURE_NOISE: f64 = 0.25;
-const VELOCITY_NOISE: f64 = 0.008;
-const DIAMETER_NOISE: f64 = 0.004;
+use crate::rhythm::Rhythm;
+use crate::{Recorded, Simulation};
 
 /// Simulated carotid beats with known wave speed and notch. Samples are made as they are read.
 ///
@@ -42,42 +42,67 @@ impl VirtualCohort {
     /// Draws the subjects and tunes their models, on the current rayon pool.
     pub fn new(simulation: &Simulation) -> Result<VirtualCohort, BadSetting> {
         simulation.validate()?;
-        let Simulation { subjects, seed, visits, .. } = *simulation;
-        let tune = |row| Circulation::tune(Subject::draw(seed, row / visits, row % visits));
-        let models: Vec<_> = (0..subjects * visits).into_par_iter().map(tune).collect();
-        Ok(VirtualCohort { simulation: simulation.clone(), covariates: covariates(&models, visits), models })
+        let tune = |state| {
+            Circulation::tune(subject(
+                simulation,
+                simulation.place(state * simulation.recordings_per_state()),
+            ))
+        };
+        let models: Vec<_> = (0..simulation.states()).into_par_iter().map(tune).collect();
+        Ok(VirtualCohort {
+            simulation: simulation.clone(),
+            covariates: covariates(simulation, &models),
+            models,
+        })
+    }
+
+    fn signals(&self, place: Place) -> Signals {
+        let (simulation, model) = (&self.simulation, &self.models[place.state]);
+        let (period, rate) = (model.subject.period, simulation.sample_rate_hz);
+        let draw = |duration| Rhythm::draw(period, duration, &mut simulation.stream(place, Purpose::Rhythm));
+        let rhythm = simulation.duration_s.map(draw);
+        let count = (simulation.duration_s.unwrap_or(period) * rate).round() as usize + 1;
+        let mut signals = model.carotid(rhythm.as_ref(), rate, count, simulation.velocity_delay_ms / 1000.0);
+        measure(&mut signals, model, simulation, place);
+        signals
     }
 
     fn recording(&self, row: usize) -> Recording {
-        let Simulation { seed, visits, noise, sample_rate_hz: rate, velocity_delay_ms, .. } = self.simulation;
-        let (model, index, visit) = (&self.models[row], row / visits, row % visits);
-        let signals = model.carotid(
-            rate,
-            (model.subject.period * rate).round() as usize + 1,
-            velocity_delay_ms / 1000.0,
-        );
-        let mut stream = Stream::new(seed, index, visit, Purpose::Noise);
-        let mut measured = |mut samples: Vec<f64>, sd: f64| {
-            if noise > 0.0 {
-                samples.iter_mut().for_each(|sample| *sample += noise * sd * stream.normal());
-            }
-            Some(samples)
-        };
-
-        let subject = Label::from(format!("sim{:04}", index + 1));
+        let (simulation, place) = (&self.simulation, self.simulation.place(row));
+        let (subject, name) = simulation.names(place);
         let mut recording = Recording::default();
-        recording.recording = match visits {
-            1 => subject.clone(),
-            _ => format!("{subject}_v{}", visit + 1).into(),
-        };
-        recording.subject = subject;
+        (recording.subject, recording.recording) = (subject.into(), name.into());
         recording.file = "simulated".into();
-        recording.sample_rate = Some(rate);
+        recording.sample_rate = Some(simulation.sample_rate_hz);
         recording.start_time = Some(0.0);
-        recording.pressure = measured(signals.pressure, PRESSURE_NOISE);
-        recording.velocity = measured(signals.velocity, VELOCITY_NOISE);
-        recording.diameter = measured(signals.diameter, DIAMETER_NOISE);
+        if simulation.cuff {
+            let model = &self.models[place.state];
+            [recording.sbp, recording.dbp, recording.map] =
+                [model.subject.sbp, model.subject.dbp, model.brachial_map].map(Some);
+            recording.own_cuff = true;
+        }
+
+        let Signals { pressure, velocity, diameter, mean_area } = self.signals(place);
+        let has = |signal| simulation.signals.contains(&signal);
+        recording.flow = has(Recorded::Flow).then(|| velocity.iter().map(|u| u * mean_area).collect());
+        recording.area = has(Recorded::Area).then(|| diameter.iter().map(|d| FRAC_PI_4 * d * d).collect());
+        recording.pressure = has(Recorded::Pressure).then_some(pressure);
+        recording.velocity = has(Recorded::Velocity).then_some(velocity);
+        recording.diameter = has(Recorded::Diameter).then_some(diameter);
         recording
+    }
+}
+
+/// The subject at one visit and stage.
+fn subject(simulation: &Simulation, place: Place) -> Subject {
+    let mut subject = Subject::draw(simulation.population, simulation.seed, place.subject, place.visit);
+    // Steps of the golden ratio cover the range evenly, wherever the cohort ends.
+    let share = (0.5 + place.subject as f64 * (5f64.sqrt() - 1.0) / 2.0).fract();
+    subject.given_c = simulation.wave_speed_range.map(|[low, high]| low + share * (high - low));
+    let response = || Stream::new(simulation.seed, place.subject, 0, Purpose::Response).score();
+    match simulation.stages.get(place.stage) {
+        Some(stage) => exercised(subject, stage, response()),
+        None => subject,
     }
 }
 

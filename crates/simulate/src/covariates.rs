@@ -6,18 +6,19 @@ use arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray};
 use arrow_schema::{Field, Schema};
 use dicrotic_schema::{Column, Role};
 
+use crate::Simulation;
 use crate::circulation::Circulation;
+use crate::design::Place;
 
-/// A row for each of `models`, which hold each subject's `visits` in turn.
-pub(crate) fn covariates(models: &[Circulation], visits: usize) -> RecordBatch {
+/// A row for each recording. `models` holds each state of each subject in turn.
+pub(crate) fn covariates(simulation: &Simulation, models: &[Circulation]) -> RecordBatch {
+    let rows = models.len() * simulation.recordings_per_state();
+    let places: Vec<Place> = (0..rows).map(|row| simulation.place(row)).collect();
+    let models = || places.iter().map(|place| &models[place.state]);
     let number = |name, unit, meaning, value: fn(&Circulation) -> f64| {
-        column(name, unit, meaning, Arc::new(Float64Array::from_iter_values(models.iter().map(value))))
+        column(name, unit, meaning, Arc::new(Float64Array::from_iter_values(models().map(value))))
     };
-    let visit = (visits > 1).then(|| {
-        let numbers = Int32Array::from_iter_values((0..models.len()).map(|row| (row % visits + 1) as i32));
-        column("visit", "1", "The subject's visit, counted from 1.", Arc::new(numbers))
-    });
-    let sex = StringArray::from_iter_values(models.iter().map(|model| model.subject.sex));
+    let sex = StringArray::from_iter_values(models().map(|model| model.subject.sex));
     let columns = [
         number("age", "years", "Simulated age.", |model| model.subject.age),
         column("sex", "", "Simulated sex, F or M.", Arc::new(sex)),
@@ -32,12 +33,41 @@ pub(crate) fn covariates(models: &[Circulation], visits: usize) -> RecordBatch {
         number("brachial_map", "mmHg", "Mean of the model's brachial pressure.", |model| model.brachial_map),
         number("true_heart_rate", "bpm", "The model's heart rate.", |model| model.subject.heart_rate()),
         number("true_c", "m/s", "Wave speed of the model's carotid tube law.", |model| model.c),
-        number("true_notch_time", "s", "The noise-free notch, from the first sample.", |model| {
-            model.notch_time
-        }),
+        number("true_notch_time", "s", "The noise-free notch, from the foot.", |model| model.notch_time),
     ];
-    let (fields, arrays): (Vec<_>, Vec<_>) = visit.into_iter().chain(columns).unzip();
-    RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).expect("one value a model in each column")
+    // Named as they are when a manifest gives them.
+    let cuff = simulation.cuff.then(|| {
+        [
+            number("cuff_sbp", "mmHg", "Systolic cuff pressure.", |model| model.subject.sbp),
+            number("cuff_dbp", "mmHg", "Diastolic cuff pressure.", |model| model.subject.dbp),
+            number("cuff_map", "mmHg", "Mean cuff pressure.", |model| model.brachial_map),
+        ]
+    });
+    let (fields, arrays): (Vec<_>, Vec<_>) =
+        design(simulation, &places).chain(columns).chain(cuff.into_iter().flatten()).unzip();
+    RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).expect("one value a recording in each column")
+}
+
+/// The factors that the study has.
+fn design(simulation: &Simulation, places: &[Place]) -> impl Iterator<Item = (Field, ArrayRef)> {
+    let counted = |name, meaning, index: fn(&Place) -> usize| {
+        let numbers = Int32Array::from_iter_values(places.iter().map(|place| index(place) as i32 + 1));
+        column(name, "1", meaning, Arc::new(numbers))
+    };
+    let stage = || {
+        let names = places.iter().map(|place| &simulation.stages[place.stage].name);
+        column("stage", "", "The stage of the protocol.", Arc::new(StringArray::from_iter_values(names)))
+    };
+    let (occasion, visits) = simulation.occasions();
+    let factors = [
+        (visits > 1).then(|| counted(occasion, "The subject's visit, counted from 1.", |place| place.visit)),
+        (!simulation.stages.is_empty()).then(stage),
+        (simulation.observers > 0)
+            .then(|| counted("observer", "Who scanned, counted from 1.", |place| place.observer)),
+        (simulation.measurements > 1)
+            .then(|| counted("measurement", "The repeat, counted from 1.", |place| place.measurement)),
+    ];
+    factors.into_iter().flatten()
 }
 
 fn column(name: &str, unit: &str, meaning: &str, values: ArrayRef) -> (Field, ArrayRef) {

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 
 use crate::population::Subject;
+use crate::rhythm::Rhythm;
 use crate::wave::Wave;
 
 /// The share of ejection that comes before peak flow.
@@ -29,12 +30,14 @@ pub(crate) struct Inflow {
 
 impl Inflow {
     /// Ejection time is LVETI less 1.7 ms (men) or 1.6 ms (women) for each beat a minute: Weissler's
-    /// rule, with the index of the controls in Parragh's thesis, chapter 4.
+    /// rule, with the index of the controls in Parragh's thesis, chapter 4. That rule is for rest:
+    /// exercise shortens the resting time as the period to the power 0.45.
     pub(crate) fn of(subject: &Subject) -> Inflow {
         let slope = if subject.sex == "M" { 1.7e-3 } else { 1.6e-3 };
+        let at_rest = 0.416 - slope * subject.resting_heart_rate() + 0.012 * subject.traits.ejection_time;
         Inflow {
             period: subject.period,
-            ejection_time: 0.416 - slope * subject.heart_rate() + 0.012 * subject.traits.ejection_time,
+            ejection_time: at_rest / subject.exertion.heart_rate.powf(0.45),
             fall: 0.85 * (0.08 * subject.traits.ejection_shape - 0.1 * subject.ageing()).exp(),
         }
     }
@@ -51,6 +54,11 @@ impl Inflow {
         } else {
             -BACKFLOW * (1.0 - (after - CLOSING) / SETTLING).max(0.0).powi(2)
         }
+    }
+
+    /// The flow of a run of beats, whose usual stroke volume is that of `output`.
+    pub(crate) fn run(&self, output: f64, rhythm: &Rhythm) -> Wave {
+        rhythm.repeat(&Inflow { period: rhythm.length, ..*self }.wave(output * self.period / rhythm.length))
     }
 
     /// The flow in m³/s whose mean is `output`. Its harmonics are integrated by the midpoint rule.

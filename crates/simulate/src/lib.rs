@@ -3,6 +3,8 @@
 //! A subject is drawn from a published population (`population`) and given an arterial tree
 //! (`anatomy`). The heart's outflow (`inflow`) is carried through that tree (`tree`) one harmonic at a
 //! time, with the stroke volume that gives the subject's brachial pressures (`circulation`).
+//! A study (`design`) records them at rest or in `exercise`, for one beat or a run of them (`rhythm`),
+//! with the errors of `measurement`.
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
@@ -10,15 +12,19 @@ mod anatomy;
 mod circulation;
 mod cohort;
 mod covariates;
+mod design;
+mod exercise;
 mod inflow;
+mod measurement;
 mod population;
 mod random;
+mod rhythm;
 mod settings;
 mod tree;
 mod wave;
 
 pub use cohort::VirtualCohort;
-pub use settings::Simulation;
+pub use settings::{Population, Recorded, Simulation, Stage};
 
 /// Blood density, kg/m³.
 const RHO: f64 = 1050.0;

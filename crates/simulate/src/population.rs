@@ -1,8 +1,11 @@
-//! Who is simulated: the 1,037 adults of table 1 in Pomella et al. 2020, Proc IMechE H 234:1300.
+//! Who is simulated: the 1,037 adults of table 1 in Pomella et al. 2020, Proc IMechE H 234:1300, or the
+//! young adults of chapters 3 and 4 of Pomella's thesis.
 
 use std::sync::LazyLock;
 
+use crate::exercise::Exertion;
 use crate::random::{Purpose, Stream, correlated};
+use crate::settings::Population;
 
 /// One subject at one visit.
 #[derive(Clone, Debug)]
@@ -21,6 +24,9 @@ pub(crate) struct Subject {
     /// Length of a beat, s.
     pub(crate) period: f64,
     pub(crate) traits: Traits,
+    /// Carotid wave speed at rest, m/s, where it does not follow from age and pressure.
+    pub(crate) given_c: Option<f64>,
+    pub(crate) exertion: Exertion,
 }
 
 /// Normal scores for what sets apart two people of the same age, size and pressure.
@@ -63,6 +69,14 @@ const STRATA: [Stratum; 8] = [
     ("M", 103, [(54, 2), (175, 6), (81, 11), (137, 14), (80, 9), (62, 12)]),
 ];
 
+/// The thesis gives age and size for both sexes together. The split, pressures and heart rates are assumed.
+const YOUNG: [Stratum; 2] = [
+    ("F", 6, [(27, 2), (163, 7), (63, 4), (114, 10), (68, 7), (68, 8)]),
+    ("M", 6, [(27, 2), (175, 7), (71, 4), (124, 10), (70, 7), (64, 8)]),
+];
+
+const ATHLETES: Stratum = ("M", 8, [(27, 4), (176, 10), (68, 4), (125, 12), (65, 5), (53, 5)]);
+
 /// The stratum of each of 1,037 successive subjects. The strata are spread evenly, so that the first n
 /// subjects are in the table's proportions for any n.
 static ENROLMENT: LazyLock<Vec<&Stratum>> = LazyLock::new(|| {
@@ -80,10 +94,19 @@ const SBP_WITH_DBP: f64 = 0.7;
 /// Periods are whole samples at this rate and its multiples, so that a beat ends exactly on a foot.
 const PERIOD_GRID_HZ: f64 = 200.0;
 
+/// The period on that grid that is nearest to a heart rate in bpm.
+pub(crate) fn whole_period(heart_rate: f64) -> f64 {
+    (60.0 / heart_rate * PERIOD_GRID_HZ).round() / PERIOD_GRID_HZ
+}
+
 impl Subject {
     /// Subject `index` at `visit`, both counted from 0. Every visit has the table's distribution.
-    pub(crate) fn draw(seed: u64, index: usize, visit: usize) -> Subject {
-        let &(sex, _, moments) = ENROLMENT[index % ENROLMENT.len()];
+    pub(crate) fn draw(population: Population, seed: u64, index: usize, visit: usize) -> Subject {
+        let &(sex, _, moments) = match population {
+            Population::MiddleAged => ENROLMENT[index % ENROLMENT.len()],
+            Population::Young => &YOUNG[index % YOUNG.len()],
+            Population::Athletes => &ATHLETES,
+        };
         let [age, height, weight, sbp, dbp, rate] = moments.map(|(mean, sd)| Moments(mean.into(), sd.into()));
         let mut person = Stream::new(seed, index, 0, Purpose::Person);
         let mut day = Stream::new(seed, index, visit, Purpose::Visit);
@@ -102,7 +125,9 @@ impl Subject {
             weight: weight.log_normal(correlated(0.45, z_height, z_build)),
             sbp: dbp.normal(z_dbp) + pulse,
             dbp: dbp.normal(z_dbp),
-            period: (60.0 / rate * PERIOD_GRID_HZ).round() / PERIOD_GRID_HZ,
+            period: whole_period(rate),
+            given_c: None,
+            exertion: Exertion::REST,
             traits: Traits {
                 stiffness: score(0.8),
                 carotid_width: score(0.95),
@@ -116,6 +141,10 @@ impl Subject {
 
     pub(crate) fn heart_rate(&self) -> f64 {
         60.0 / self.period
+    }
+
+    pub(crate) fn resting_heart_rate(&self) -> f64 {
+        self.heart_rate() / self.exertion.heart_rate
     }
 
     /// Body surface area in m², √(height·weight/3600).
@@ -133,9 +162,13 @@ impl Subject {
         self.dbp + 0.42 * (self.sbp - self.dbp)
     }
 
-    /// Cardiac output in m³/s at 2.8 l/min per m², before the stroke volume is tuned.
+    /// Cardiac output in m³/s at 2.8 l/min per m², before the stroke volume is tuned. Exercise raises it
+    /// as much as heart rate.
     pub(crate) fn expected_output(&self) -> f64 {
-        2.8e-3 / 60.0 * self.surface_area() * (self.heart_rate() / 64.0).sqrt()
+        2.8e-3 / 60.0
+            * self.surface_area()
+            * (self.resting_heart_rate() / 64.0).sqrt()
+            * self.exertion.heart_rate
     }
 }
 

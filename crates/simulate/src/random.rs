@@ -10,6 +10,11 @@ pub(crate) enum Purpose {
     Person = 0,
     Visit = 1,
     Noise = 2,
+    Rhythm = 3,
+    Breath = 4,
+    Observer = 5,
+    Probe = 6,
+    Response = 7,
 }
 
 pub(crate) struct Stream(ChaCha8Rng);
@@ -36,9 +41,14 @@ impl Stream {
         }
     }
 
+    /// Uniform from 0 to 1.
+    pub(crate) fn share(&mut self) -> f64 {
+        self.0.random()
+    }
+
     /// Uniform, with mean 0 and variance 1.
     pub(crate) fn even_score(&mut self) -> f64 {
-        (self.0.random::<f64>() - 0.5) * 12f64.sqrt()
+        (self.share() - 0.5) * 12f64.sqrt()
     }
 }
 

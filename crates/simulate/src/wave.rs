@@ -48,7 +48,7 @@ impl Wave {
     /// `count` values from `start`, `step` apart.
     pub(crate) fn sample(&self, start: f64, step: f64, count: usize) -> Vec<f64> {
         // Horner's rule in e^(iω₁t), on several samples at once because each step waits for the last.
-        const LANES: usize = 4;
+        const LANES: usize = 8;
         let mut values = Vec::with_capacity(count + LANES);
         for first in (0..count).step_by(LANES) {
             let turns: [Complex64; LANES] =

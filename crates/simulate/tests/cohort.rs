@@ -3,7 +3,7 @@
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type};
 use dicrotic_schema::cohort::{Recording, Source};
-use dicrotic_simulate::{Simulation, VirtualCohort};
+use dicrotic_simulate::{Population, Recorded, Simulation, Stage, VirtualCohort};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -174,6 +174,91 @@ fn bad_settings_are_refused_by_key() {
     assert_eq!(key(|s| s.noise = f64::NAN), "noise");
     assert_eq!(key(|s| s.sample_rate_hz = 49.0), "sample_rate_hz");
     assert_eq!(key(|s| s.sample_rate_hz = f64::INFINITY), "sample_rate_hz");
+    assert_eq!(key(|s| (s.visits, s.days) = (2, 2)), "visits");
+    assert_eq!(key(|s| s.signals.clear()), "signals");
+    assert_eq!(key(|s| s.breathing = 1.0), "breathing");
+    assert_eq!(key(|s| s.duration_s = Some(f64::NAN)), "duration_s");
+    assert_eq!(key(|s| s.wave_speed_range = Some([8.0, 5.0])), "wave_speed_range.1");
+    assert_eq!(key(|s| s.stages = vec![stage("a, b", None)]), "stages.0.name");
+    assert_eq!(key(|s| s.stages = vec![stage("a", None), stage("A", None)]), "stages.1.name");
+    assert_eq!(key(|s| s.stages = vec![stage("a", Some(70.0))]), "stages.0.work");
+}
+
+fn stage(name: &str, work: Option<f64>) -> Stage {
+    let mut stage = Stage::default();
+    (stage.name, stage.work) = (name.into(), work);
+    stage
+}
+
+#[test]
+fn a_continuous_recording_keeps_the_tube_law_and_the_means_of_the_steady_beat() {
+    let steady = cohort(|s| s.subjects = 4);
+    let running = cohort(|s| (s.subjects, s.duration_s) = (4, Some(30.0)));
+    for row in 0..4 {
+        let ([p, u, d], [beat_p, beat_u, _]) = (signals(&running, row), signals(&steady, row));
+        assert_eq!(p.len(), 6001);
+        assert!((mean(&p) - mean(&beat_p)).abs() < 1.0 && (mean(&u) / mean(&beat_u) - 1.0).abs() < 0.04);
+        let ln_d: Vec<_> = d.iter().map(|d| d.ln()).collect();
+        let c = (slope(&ln_d, &p) * MMHG / (2.0 * RHO)).sqrt();
+        assert!((c - column(&running, "true_c")[row]).abs() < 1e-9);
+        let level = 0.7 * beat_u[peak(&beat_u)];
+        let upstrokes: Vec<_> = (1..u.len()).filter(|&i| u[i - 1] < level && u[i] >= level).collect();
+        let periods: Vec<_> = upstrokes.windows(2).map(|i| (i[1] - i[0]) as f64).collect();
+        assert!((mean(&periods) / (beat_p.len() - 1) as f64 - 1.0).abs() < 0.02);
+        assert!((0.01..0.06).contains(&(sd(&periods) / mean(&periods))));
+    }
+}
+
+#[test]
+fn the_scanner_and_breathing_add_what_they_state() {
+    let with = |scanner, breathing| {
+        signals(
+            &cohort(|s| {
+                (s.subjects, s.duration_s, s.scanner, s.breathing) = (1, Some(30.0), scanner, breathing)
+            }),
+            0,
+        )
+    };
+    let (clean, scanned, breathing) = (with(false, 0.0), with(true, 0.0), with(false, 1.0));
+    let added =
+        |to: &[Vec<f64>; 3], i: usize| to[i].iter().zip(&clean[i]).map(|(a, b)| a - b).collect::<Vec<_>>();
+    for (i, step) in [(1, 0.012), (2, 0.013)] {
+        assert!(scanned[i].iter().all(|x| (x / step - (x / step).round()).abs() < 1e-9));
+        // Rounding adds a twelfth of a step squared to the variance.
+        assert!((sd(&added(&scanned, i)) / step - (13.0f64 / 12.0).sqrt()).abs() < 0.03);
+    }
+    let swing = added(&breathing, 0);
+    assert!((swing[peak(&swing)] - 2.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_study_has_a_recording_for_each_day_stage_observer_and_measurement() {
+    let study = cohort(|s| {
+        (s.subjects, s.days, s.observers, s.measurements) = (2, 2, 2, 3);
+        s.stages = vec![stage("rest", None), stage("hard", Some(0.7))];
+        s.signals = vec![Recorded::Flow, Recorded::Area];
+    });
+    let (row, next) = (recording(&study, 33), recording(&study, 34));
+    assert_eq!((study.count(), &*row.recording), (48, "sim0002_d1_hard_o2_m1"));
+    let count = |name| study.covariates()[name].as_primitive::<Int32Type>().value(33);
+    assert_eq!(["day", "observer", "measurement"].map(count), [1, 2, 1]);
+    assert_eq!(study.covariates()["stage"].as_string::<i32>().value(33), "hard");
+    assert!(row.pressure.or(row.velocity).or(row.diameter).is_none());
+    assert!(row.flow != next.flow && row.area != next.area);
+}
+
+#[test]
+fn athletes_respond_to_work_as_in_table_4_1_of_the_thesis() {
+    for (work, rate, sbp, dbp) in
+        [(0.0, 53.0, 125.0, 65.0), (0.4, 120.0, 159.0, 73.0), (0.7, 164.0, 188.0, 81.0)]
+    {
+        let athletes = cohort(|s| {
+            (s.population, s.subjects, s.stages) = (Population::Athletes, 200, vec![stage("a", Some(work))]);
+        });
+        for (name, published) in [("true_heart_rate", rate), ("brachial_sbp", sbp), ("brachial_dbp", dbp)] {
+            assert!((mean(column(&athletes, name)) / published - 1.0).abs() < 0.05, "{name} at {work}");
+        }
+    }
 }
 
 proptest! {
