@@ -10,6 +10,7 @@ mod load;
 mod output_folder;
 mod pipeline_file;
 mod reference;
+mod studies;
 mod support;
 mod sweep;
 mod waves;
