@@ -4,12 +4,15 @@
 
 mod bad_input;
 mod beats;
-mod forms;
+mod contour;
 mod first_look;
+mod flow_models;
+mod forms;
 mod load;
 mod output_folder;
 mod pipeline_file;
 mod reference;
+mod solvers;
 mod studies;
 mod support;
 mod sweep;

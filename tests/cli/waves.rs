@@ -123,12 +123,18 @@ fn a_change_of_one_part_in_1e9_moves_no_area_by_one_part_in_1e6() {
     }
     for pair in PAIRS {
         let [exact, moved] = ["exact", "moved"].map(|name| lab.table(&format!("{name}/out/{pair}")));
-        let fcw = exact.numbers("fcw_area");
+        let (fcw, flags) = (exact.numbers("fcw_area"), exact.texts("flags"));
         for column in ["fcw_area", "bcw_area", "x_area", "few_area", "bew_area"] {
             for (i, (a, b)) in exact.numbers(column).into_iter().zip(moved.numbers(column)).enumerate() {
                 // Independent changes of each sample are not small beside the steps of a very faint wave.
                 let bound = 1e-6 * a.max(fcw[i] / 50.0);
-                assert!((a - b).abs() < bound || (a.is_nan() && b.is_nan()), "{pair} {column} {i}: {a} {b}");
+                // Nor beside ⟨P⟩ − P∞, which reservoir velocity divides by, where that nears 0.
+                let is_singular = flags[i].contains("p_inf_above_diastolic");
+                assert!(
+                    (a - b).abs() < if is_singular { 100.0 * bound } else { bound }
+                        || (a.is_nan() && b.is_nan()),
+                    "{pair} {column} {i}: {a} {b}"
+                );
             }
         }
     }

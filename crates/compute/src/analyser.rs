@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use arrow_array::cast::AsArray;
 use dicrotic_schema::cohort::{Recording, Source};
 use dicrotic_schema::results::{self, RecordingRow};
 use dicrotic_schema::{BadSetting, Label, Signal, Table};
 use rayon::prelude::*;
 
 use crate::beat::Beat;
-use crate::beats;
 use crate::reservoir::Sweep;
 use crate::rows::{Rows, Tables};
 use crate::settings::{Settings, Waves};
@@ -16,6 +16,7 @@ use crate::variants::{self, Variant};
 use crate::vessel::Vessel;
 use crate::waveforms::Waveforms;
 use crate::waves::WaveAnalysis;
+use crate::{beats, profile};
 
 /// Enough recordings to a task to make its Arrow batches cheap, and few enough to share the work evenly.
 const TASK_SIZE: usize = 32;
@@ -30,10 +31,11 @@ pub struct Analyser {
 impl Analyser {
     /// Checks the settings; a fault's key starts with its section.
     pub fn new(settings: &Settings) -> Result<Analyser, BadSetting> {
-        let Settings { beats, reservoir, waves, separation, windkessel, .. } = settings;
+        let Settings { beats, reservoir, waves, contour, separation, windkessel, .. } = settings;
         let checks = [
             ("beats", Some(beats.validate())),
             ("waves", waves.as_ref().map(|section| section.validate())),
+            ("contour", contour.as_ref().map(|section| section.validate())),
             ("separation", separation.as_ref().map(|section| section.validate())),
             ("windkessel", windkessel.as_ref().map(|section| section.validate())),
         ];
@@ -65,12 +67,18 @@ impl Analyser {
         let (is_there, what) = match table.name() {
             "recordings" | "beats" => return None,
             "reservoir" => (settings.reservoir.is_some(), "a [reservoir] section"),
+            "p_inf_profile" => (self.wants_profile(), "`profile = true` under [reservoir]"),
+            "contour" => (settings.contour.is_some(), "a [contour] section"),
             "separation" | "impedance" => (settings.separation.is_some(), "a [separation] section"),
             "windkessel" => (settings.windkessel.is_some(), "a [windkessel] section"),
             "waveforms" => (settings.waveforms, "`waveforms = true` under [output]"),
             _ => (settings.waves.is_some(), "a [waves] section"),
         };
         (!is_there).then_some(what)
+    }
+
+    fn wants_profile(&self) -> bool {
+        self.settings.reservoir.as_ref().is_some_and(|reservoir| reservoir.profile)
     }
 
     /// Analyses some of a cohort's recordings on the current rayon pool. Results keep the input's order.
@@ -89,9 +97,10 @@ impl Analyser {
                 let batch = source.read(left.clone());
                 let read: Vec<_> = (0..batch.num_rows()).map(|i| Recording::from_batch(&batch, i)).collect();
                 drop(batch);
+                let first = left.start;
                 left.start += read.len().max(1);
-                for recording in read {
-                    self.recording(recording, &mut rows);
+                for (recording, row) in read.into_iter().zip(first..) {
+                    self.recording(recording, sex(source, row), &mut rows);
                     done(1);
                 }
             }
@@ -100,7 +109,7 @@ impl Analyser {
         starts.par_iter().with_max_len(1).map(task).collect()
     }
 
-    fn recording(&self, recording: Recording, rows: &mut Rows) {
+    fn recording(&self, recording: Recording, sex: Option<&str>, rows: &mut Rows) {
         let mut row = describe(&recording);
         match beats::of(recording, &self.settings.beats, &mut row) {
             Ok(found) => {
@@ -108,15 +117,17 @@ impl Analyser {
                 rows.beats.extend(found.rows);
                 for beat in found.analysed {
                     row.flags |= beat.flags;
-                    self.beat(&beat, rows);
+                    self.beat(&beat, sex, rows);
                 }
+                let pauses = found.pauses.iter().filter(|_| self.wants_profile());
+                rows.profile.extend(pauses.flat_map(|(beat, steps)| profile::of_pause(beat, *steps)));
             }
             Err(message) => (row.status, row.message) = ("failed", Some(message)),
         }
         rows.recordings.push(row);
     }
 
-    fn beat(&self, beat: &Beat, rows: &mut Rows) {
+    fn beat(&self, beat: &Beat, sex: Option<&str>, rows: &mut Rows) {
         let (settings, vessel) = (&self.settings, Vessel::of(beat));
         let waves = settings.waves.as_ref().map(|settings| WaveAnalysis::new(&vessel, settings));
         let mut curves = Waveforms::new(&vessel, &self.measured, settings.waveforms);
@@ -134,11 +145,24 @@ impl Analyser {
                 rows.reservoir.push(split.row);
             }
         }
+        if self.wants_profile() {
+            rows.profile.extend(profile::regular(beat));
+        }
+        rows.contour.extend(settings.contour.as_ref().and_then(|contour| contour.row(beat, sex)));
         if let Some(separation) = &settings.separation {
             separation.analyse(&vessel, settings.waves.as_ref().map(Waves::span).unwrap_or_default(), rows);
         }
         rows.windkessel.extend(settings.windkessel.iter().flat_map(|windkessel| windkessel.rows(&vessel)));
     }
+}
+
+/// The covariate that LVETI depends on. Codes such as 1 and 2 differ between studies, so only text counts.
+fn sex(source: &dyn Source, row: usize) -> Option<&str> {
+    let covariates = source.covariates();
+    let is_sex = |name: &str| ["sex", "gender"].iter().any(|known| name.eq_ignore_ascii_case(known));
+    let column =
+        covariates.column(covariates.schema_ref().fields().iter().position(|field| is_sex(field.name()))?);
+    column.as_string_opt::<i32>().filter(|_| column.is_valid(row)).map(|words| words.value(row))
 }
 
 fn describe(recording: &Recording) -> RecordingRow {

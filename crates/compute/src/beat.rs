@@ -1,5 +1,6 @@
 //! One beat with its landmarks, as every step sees it.
 
+use dicrotic_pulse::beat::Bounds;
 use dicrotic_pulse::landmarks::usual_ejection_time;
 use dicrotic_pulse::samples::{integral, max, min};
 use dicrotic_schema::results::{BeatKey, BeatRow};
@@ -25,6 +26,7 @@ impl Signals {
 
 /// All indices count from the first sample of the signals, which begin a little before the foot so
 /// that the first wave is whole. Velocity and flow may end early.
+#[derive(Clone)]
 pub(crate) struct Beat {
     pub(crate) key: BeatKey,
     pub(crate) signals: Signals,
@@ -39,6 +41,8 @@ pub(crate) struct Beat {
     /// The next foot.
     pub(crate) end: usize,
     pub(crate) quality: Option<f64>,
+    /// The pressure of a file that holds just this cycle, and where the beat lies in it.
+    pub(crate) as_filed: Option<(Vec<f64>, Bounds)>,
     pub(crate) cuff_map: Option<f64>,
     pub(crate) flags: Flags,
 }

@@ -7,7 +7,9 @@
 mod analyser;
 mod beat;
 mod beats;
+mod contour;
 mod duplicates;
+mod profile;
 mod reservoir;
 mod rows;
 mod separation;

@@ -1,12 +1,12 @@
 //! The `reservoir` step: one beat under each fitting variant.
 
 use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
-use dicrotic_pulse::samples::{integral, max, mean_square, min};
+use dicrotic_pulse::samples::{argmax, integral, max, mean_square, min};
 use dicrotic_schema::Flag;
 use dicrotic_schema::results::ReservoirRow;
 
 use crate::beat::Beat;
-use crate::variants::grid::{Curve, PInf, Pn, VelocityFrom};
+use crate::variants::axes::{Curve, PInf, Pn, Solver, VelocityFrom};
 use crate::variants::{Choices, Variant};
 use crate::vessel::Vessel;
 
@@ -38,6 +38,7 @@ struct Problem {
     window: (usize, usize, f64),
     pn: Option<f64>,
     p_inf: Option<f64>,
+    solver: (reservoir::Solver, f64),
 }
 
 impl<'a> Sweep<'a> {
@@ -60,12 +61,40 @@ impl<'a> Sweep<'a> {
     }
 
     fn fill(&mut self, variant: &Variant, split: &mut Split) -> Result<(), Flag> {
-        let choices = &variant.choices;
+        let (decay, pr) = match &variant.choices {
+            Some(choices) => self.by_least_squares(choices, variant.reference.as_ref(), split)?,
+            None => self.by_moments(split)?,
+        };
+        self.parameters(&decay, &mut split.row);
+        let pex = difference(self.p, &pr);
+        self.pressures(&pr, &pex, split.notch, &mut split.row);
+        split.pex = Some(pex);
+
+        let Some(u) = self.u else { return Ok(()) };
+        let from_pr =
+            variant.choices.as_ref().is_some_and(|choices| choices.velocity_from == VelocityFrom::Reservoir);
+        let diastole = split.notch..=self.beat.decay_end.min(u.len() - 1);
+        let ur = reservoir::velocity(if from_pr { &pr } else { self.p }, u, diastole, decay.p_inf)
+            .ok_or(Flag::UrUndefined)?;
+        let uex = difference(u, &ur);
+        split.row.ur_max = Some(max(&ur[self.beat.foot..]));
+        split.row.uex_max = Some(max(&uex[self.beat.foot..]));
+        split.uex = Some(uex);
+        Ok(())
+    }
+
+    fn by_least_squares(
+        &mut self,
+        choices: &Choices,
+        reference: Option<&Choices>,
+        split: &mut Split,
+    ) -> Result<(Decay, Vec<f64>), Flag> {
         split.notch = self.notch(choices)?;
-        let p_inf = match (&choices.p_inf, &variant.reference) {
+        let row = &mut split.row;
+        let p_inf = match (&choices.p_inf, reference) {
             (PInf::Share { share, .. }, Some(reference)) => {
                 let (decay, _) = self.fit(reference, None).map_err(|_| Flag::NoReferenceFit)?;
-                split.row.flags.set(Flag::PInfAtBound, decay.p_inf == 0.0);
+                row.flags.set(Flag::PInfAtBound, decay.p_inf == 0.0);
                 Some(share * decay.p_inf)
             }
             (PInf::MmHg(value), _) => Some(*value),
@@ -73,22 +102,40 @@ impl<'a> Sweep<'a> {
             _ => None,
         };
         let (decay, rate) = self.fit(choices, p_inf)?;
-        split.row.flags.set(Flag::PInfAtBound, p_inf.is_none() && decay.p_inf == 0.0);
-        self.parameters(&decay, &rate, &mut split.row);
+        (row.a, row.a_exact, row.notch_gap) = (Some(rate.a), Some(rate.exact), Some(rate.gap));
+        row.diastole_start = Some(self.beat.start_time + self.beat.time(split.notch));
+        row.iterations = Some(decay.iterations as i32);
+        row.flags.set(Flag::PInfAtBound, p_inf.is_none() && decay.p_inf == 0.0);
+        row.flags.set(Flag::AAtBound, rate.a <= A_MIN || rate.a >= A_MAX);
+        row.flags.set(Flag::AInexact, !rate.exact);
+        let pr = reservoir::pressure(&self.p[self.beat.foot..], self.beat.dt, rate.a, &decay);
+        let mut pr = self.with_upturn(pr);
+        if choices.curve == Curve::Piecewise {
+            for (i, pr) in pr[split.notch..].iter_mut().enumerate() {
+                *pr = decay.at(i as f64 * self.beat.dt);
+            }
+        }
+        Ok((decay, pr))
+    }
 
-        let pr = self.curve(&decay, rate.a, split.notch, choices.curve);
-        let pex = difference(self.p, &pr);
-        self.pressures(&pr, &pex, split.notch, &mut split.row);
-        split.pex = Some(pex);
-        let Some(u) = self.u else { return Ok(()) };
-        let source = if choices.velocity_from == VelocityFrom::Reservoir { &pr } else { self.p };
-        let diastole = split.notch..=self.beat.decay_end.min(u.len() - 1);
-        let ur = reservoir::velocity(source, u, diastole, decay.p_inf).ok_or(Flag::UrUndefined)?;
-        let uex = difference(u, &ur);
-        split.row.ur_max = Some(max(&ur[self.beat.foot..]));
-        split.row.uex_max = Some(max(&uex[self.beat.foot..]));
-        split.uex = Some(uex);
-        Ok(())
+    /// A file of one cycle is taken as it is, as the scripts that users compare with take it.
+    fn by_moments(&self, split: &mut Split) -> Result<(Decay, Vec<f64>), Flag> {
+        let beat = self.beat;
+        let (p, foot) =
+            beat.as_filed.as_ref().map_or((&self.p[beat.foot..], 0), |(p, bounds)| (p, bounds.foot()));
+        let fit = reservoir::moments(p, beat.dt).ok_or(Flag::NoMomentsFit)?;
+        let start = (beat.foot + fit.start).checked_add_signed(-foot);
+        split.notch = start
+            .filter(|start| (beat.foot + 1..beat.decay_end).contains(start))
+            .ok_or(Flag::NoMomentsFit)?;
+        (split.row.a, split.row.notch_gap) = (Some(fit.a), Some(fit.gap));
+        split.row.diastole_start = Some(beat.start_time + beat.time(split.notch));
+        split.row.flags.set(Flag::PInfNegative, fit.decay.p_inf < 0.0);
+        let pr = match &beat.as_filed {
+            Some((_, bounds)) => bounds.cut(&fit.pressure),
+            None => self.with_upturn(fit.pressure),
+        };
+        Ok((fit.decay, pr))
     }
 
     fn notch(&self, choices: &Choices) -> Result<usize, Flag> {
@@ -110,38 +157,36 @@ impl<'a> Sweep<'a> {
         let last = decay_end.saturating_add_signed(-self.samples(choices.end_trim_ms));
         let window = (notch, last, choices.window.0);
         let pn = (choices.pn == Pn::Fixed).then_some(p[notch]);
-        let fit = self.fits.get(Problem { window, pn, p_inf }, || {
+        let solver = match choices.solver {
+            Solver::Projection => reservoir::Solver::Projection,
+            Solver::TrustRegion => reservoir::Solver::TrustRegion,
+            Solver::LevenbergMarquardt => reservoir::Solver::LevenbergMarquardt,
+            Solver::NelderMead => reservoir::Solver::NelderMead,
+        };
+        let fit = self.fits.get(Problem { window, pn, p_inf, solver: (solver, choices.tolerance.0) }, || {
             let diastole =
                 self.windows.get(window, || Diastole::new(p.get(notch..=last)?, *dt, choices.window.0));
-            let decay = diastole.as_ref()?.fit(pn, p_inf)?;
+            let decay = diastole.as_ref()?.fit_with(pn, p_inf, solver, choices.tolerance.0)?;
             let systole = self.systoles.get(notch, || Systole::new(&p[*foot..=notch], *dt));
             Some((decay, systole.as_ref()?.rate(&decay)?))
         });
         fit.ok_or(Flag::WindowTooShort)
     }
 
-    fn parameters(&self, decay: &Decay, rate: &SystolicRate, row: &mut ReservoirRow) {
+    fn parameters(&self, decay: &Decay, row: &mut ReservoirRow) {
         (row.pn, row.p_inf, row.b) = (Some(decay.pn), Some(decay.p_inf), Some(decay.b));
         (row.sse, row.r_squared) = (Some(decay.sse), Some(decay.r_squared));
-        (row.a, row.a_exact, row.notch_gap) = (Some(rate.a), Some(rate.exact), Some(rate.gap));
         row.flags.set(Flag::PnAtBound, decay.pn == 0.0);
         row.flags.set(Flag::BAtBound, decay.b_at_bound);
-        row.flags.set(Flag::AAtBound, rate.a <= A_MIN || rate.a >= A_MAX);
-        row.flags.set(Flag::AInexact, !rate.exact);
+        row.flags.set(Flag::NotConverged, !decay.converged);
         row.flags.set(Flag::PInfAboveDiastolic, decay.p_inf > self.dbp);
     }
 
-    /// Reservoir pressure, indexed like the beat's signals. Before the foot it is level.
-    fn curve(&self, decay: &Decay, a: f64, notch: usize, curve: Curve) -> Vec<f64> {
-        let Beat { dt, foot, .. } = *self.beat;
+    /// A curve that starts at the foot, indexed like the beat's signals. Before the foot it is level.
+    fn with_upturn(&self, from_foot: Vec<f64>) -> Vec<f64> {
         let mut pr = Vec::with_capacity(self.p.len());
-        pr.resize(foot, self.p[foot]);
-        pr.extend(reservoir::pressure(&self.p[foot..], dt, a, decay));
-        if curve == Curve::Piecewise {
-            for (i, pr) in pr[notch..].iter_mut().enumerate() {
-                *pr = decay.at(i as f64 * dt);
-            }
-        }
+        pr.resize(self.beat.foot, self.p[self.beat.foot]);
+        pr.extend(from_foot);
         pr
     }
 
@@ -149,6 +194,7 @@ impl<'a> Sweep<'a> {
         let Beat { dt, foot, decay_end, .. } = *self.beat;
         let pri = integral(&pr[foot..], dt);
         (row.pr_max, row.pex_max) = (Some(max(&pr[foot..])), Some(max(&pex[foot..])));
+        [row.pr_max_time, row.pex_max_time] = [pr, pex].map(|x| argmax(&x[foot..]).map(|i| i as f64 * dt));
         (row.pri, row.pei) = (Some(pri), Some(integral(&pex[foot..], dt)));
         row.pri_above_dbp = Some(pri - self.dbp * self.beat.period());
         row.x2 = Some(mean_square(&pex[notch..=decay_end]));

@@ -25,6 +25,8 @@ rows! {
     recordings: RecordingRow => RECORDINGS,
     beats: BeatRow => BEATS,
     reservoir: ReservoirRow => RESERVOIR,
+    profile: ProfileRow => P_INF_PROFILE,
+    contour: ContourRow => CONTOUR,
     wave_speed: WaveSpeedRow => WAVE_SPEED,
     waves_pu: WavesRow => WAVES_PU,
     waves_du: WavesRow => WAVES_DU,

@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use crate::beats::settings::Beats;
+pub use crate::contour::Contour;
 pub use crate::separation::Separation;
 pub use crate::variants::grid::Grid;
 pub use crate::waves::settings::Waves;
@@ -20,6 +21,8 @@ pub struct Settings {
     pub reservoir: Option<Reservoir>,
     /// `[waves]`
     pub waves: Option<Waves>,
+    /// `[contour]`
+    pub contour: Option<Contour>,
     /// `[separation]`
     pub separation: Option<Separation>,
     /// `[windkessel]`
@@ -33,14 +36,21 @@ pub struct Settings {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Reservoir {
-    /// Variants by name; `published` stands for the eleven of Pomella et al. 2020.
+    /// Variants by name; `published` stands for the eleven of Pomella et al. 2020, and `moments` is
+    /// Parker's method.
     pub variants: OneOrMany<String>,
     /// Further variants: each grid adds the cross product of its axes.
     pub grid: OneOrMany<Grid>,
+    /// Whether to write the error of the fit as P∞ runs from 0 to diastolic pressure.
+    pub profile: bool,
 }
 
 impl Default for Reservoir {
     fn default() -> Reservoir {
-        Reservoir { variants: OneOrMany(vec!["published".to_owned()]), grid: OneOrMany::default() }
+        Reservoir {
+            variants: OneOrMany(vec!["published".to_owned()]),
+            grid: OneOrMany::default(),
+            profile: false,
+        }
     }
 }

@@ -64,10 +64,6 @@ impl Document {
         })
     }
 
-    pub(crate) fn get(&self, section: &str, key: &str) -> Option<&Value> {
-        self.table.get(section)?.get(key)
-    }
-
     pub(crate) fn remove(&mut self, section: &str, key: &str) {
         self.table.get_mut(section).and_then(Value::as_table_mut).and_then(|section| section.remove(key));
     }

@@ -1,6 +1,6 @@
 //! The sections of a pipeline file.
 
-use dicrotic_compute::settings::{self as compute, Beats, Reservoir, Separation, Waves, Windkessel};
+use dicrotic_compute::settings::{self as compute, Beats, Contour, Reservoir, Separation, Waves, Windkessel};
 use dicrotic_ingest::Input;
 use dicrotic_simulate::Simulation;
 use dicrotic_stats::Analysis;
@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub(crate) reservoir: Option<Reservoir>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) waves: Option<Waves>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) contour: Option<Contour>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) separation: Option<Separation>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -46,6 +48,7 @@ impl Settings {
         analysis.beats = self.beats.clone();
         analysis.reservoir = self.reservoir.clone();
         analysis.waves = self.waves.clone();
+        analysis.contour = self.contour.clone();
         analysis.separation = self.separation.clone();
         analysis.windkessel = self.windkessel.clone();
         analysis.waveforms = self.output.waveforms;

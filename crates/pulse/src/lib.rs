@@ -23,13 +23,16 @@
 pub mod alignment;
 pub mod beat;
 pub mod calibration;
+pub mod contour;
 pub mod cycles;
 pub mod ensemble;
+pub mod flow_models;
 pub mod hemodynamics;
 pub mod impedance;
 pub mod intensity;
 pub mod landmarks;
 mod lanes;
+mod least_squares;
 mod linear;
 pub mod reservoir;
 pub mod samples;

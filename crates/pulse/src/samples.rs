@@ -62,7 +62,7 @@ pub(crate) fn correlation(x: &[f64], y: &[f64]) -> f64 {
 pub(crate) fn vertex(x: &[f64], i: usize) -> f64 {
     let Some(&[before, at, after]) = x.get(i.wrapping_sub(1)..i + 2) else { return 0.0 };
     let offset = 0.5 * (after - before) / (2.0 * at - before - after);
-    if offset.abs() <= 0.5 { offset } else { 0.0 }
+    if offset.abs() <= 1.0 { offset } else { 0.0 }
 }
 
 /// The value at a fractional index, on the cubic through the four nearest samples. Beyond its ends the
@@ -85,7 +85,7 @@ pub(crate) fn sum(x: &[f64]) -> f64 {
 pub(crate) const TIE: f64 = 3e-7;
 
 /// The first of the largest samples.
-pub(crate) fn argmax(x: &[f64]) -> Option<usize> {
+pub fn argmax(x: &[f64]) -> Option<usize> {
     let top = max(x);
     x.iter().position(|&x| x >= top - TIE * top.abs())
 }

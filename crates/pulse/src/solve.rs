@@ -11,7 +11,7 @@ pub(crate) type Point = (f64, f64);
 const MAX_STEPS: usize = 200;
 
 /// Far below what a result could show, so that results vary smoothly with the data.
-const RELATIVE_TOLERANCE: f64 = 1e-11;
+pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-11;
 
 struct Bracketed<F> {
     function: F,
@@ -31,7 +31,17 @@ impl<F: Fn(f64) -> f64> CostFunction for Bracketed<F> {
 
 /// The root of `function` between two points where it has opposite signs.
 pub(crate) fn root(function: impl Fn(f64) -> f64, low: Point, high: Point) -> Option<f64> {
-    let solver = BrentRoot::new(low.0, high.0, RELATIVE_TOLERANCE * high.0.abs().max(low.0.abs()));
+    root_within(function, low, high, RELATIVE_TOLERANCE)
+}
+
+/// The same, to a given share of its size.
+pub(crate) fn root_within(
+    function: impl Fn(f64) -> f64,
+    low: Point,
+    high: Point,
+    tolerance: f64,
+) -> Option<f64> {
+    let solver = BrentRoot::new(low.0, high.0, tolerance * high.0.abs().max(low.0.abs()));
     finish(solver, Bracketed { function, ends: [low, high] }).map(|(root, _)| root)
 }
 

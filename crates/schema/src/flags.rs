@@ -78,6 +78,12 @@ flags! {
     WindowTooShort = "window_too_short",
     /// The variant whose P∞ this one takes a share of could not be fitted.
     NoReferenceFit = "no_reference_fit",
+    /// The method of moments has no solution, as when diastole is concave.
+    NoMomentsFit = "no_moments_fit",
+    /// The solver stopped before it met its tolerance.
+    NotConverged = "not_converged",
+    /// P∞ is negative, which only the method of moments allows.
+    PInfNegative = "p_inf_negative",
     /// The fitted reservoir pressure at the notch is on its bound, 0.
     PnAtBound = "pn_at_bound",
     /// P∞ is on its bound, 0, or is a share of one that is.
@@ -110,6 +116,12 @@ flags! {
     NoArea = "no_area",
     /// The rule gave no positive characteristic impedance, so pressure is not separated.
     NoImpedance = "no_impedance",
+    /// The pulse has no shoulder or second peak, so there is no augmentation by the fourth derivative.
+    NoShoulder = "no_shoulder",
+    /// The pulse has no systolic inflection point.
+    NoInflection = "no_inflection",
+    /// The row rests on a flow that was modelled from pressure, and not measured.
+    ModelledFlow = "modelled_flow",
     /// The model could not be fitted.
     NoFit = "no_fit",
     /// A parameter of the model is at the end of its range.

@@ -105,10 +105,14 @@ fn cycles(cut: &Cut, signal: Signal) -> Vec<&[f64]> {
 
 /// A signal that cannot be calibrated is left out.
 fn apply(cut: &mut Cut, signal: Signal, calibration: Option<Calibration>) {
-    for slot in cut.beats().map(|beat| beat.signals.slot(signal)) {
-        *slot = slot
-            .take()
-            .zip(calibration)
-            .map(|(x, calibration)| x.into_iter().map(|x| calibration.pressure(x)).collect());
+    for beat in cut.beats() {
+        let Some(calibration) = calibration else {
+            *beat.signals.slot(signal) = None;
+            continue;
+        };
+        let as_filed = beat.as_filed.iter_mut().filter(|_| signal == Signal::Pressure).map(|(p, _)| p);
+        for sample in beat.signals.slot(signal).iter_mut().chain(as_filed).flatten() {
+            *sample = calibration.pressure(*sample);
+        }
     }
 }

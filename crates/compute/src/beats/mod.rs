@@ -22,6 +22,8 @@ pub(crate) struct Found {
     /// A row for every beat, analysed or not.
     pub(crate) rows: Vec<BeatRow>,
     pub(crate) analysed: Vec<Beat>,
+    /// The beats before a missed one, each with the number of steps in the regular beat before it.
+    pub(crate) pauses: Vec<(Beat, usize)>,
 }
 
 /// Beats before calibration and checks.
@@ -99,7 +101,12 @@ impl Cut {
             row
         });
         let rows = self.whole.iter().map(Beat::row).chain(judged).collect();
+        let pause = |pair: &[(Beat, Option<&str>)]| match pair {
+            [(before, None), (beat, Some("pause"))] => Some((beat.clone(), before.end - before.foot)),
+            _ => None,
+        };
+        let pauses = self.each.windows(2).filter_map(pause).collect();
         let accepted = self.each.into_iter().filter(|(_, reason)| reason.is_none()).map(|(beat, _)| beat);
-        Found { rows, analysed: self.whole.map_or_else(|| accepted.collect(), |whole| vec![whole]) }
+        Found { rows, pauses, analysed: self.whole.map_or_else(|| accepted.collect(), |whole| vec![whole]) }
     }
 }

@@ -2,7 +2,7 @@
 
 use dicrotic_pulse::alignment::Periodic;
 use dicrotic_pulse::beat::{Bounds, NotOneBeat};
-use dicrotic_schema::Flag;
+use dicrotic_schema::{Flag, Signal};
 
 use super::Cut;
 use super::align::{self, Guide};
@@ -11,6 +11,9 @@ use super::trace::Trace;
 
 /// The longest beat, with the diastole before it and the upstroke after it, in seconds.
 const LONGEST_FILE: f64 = 4.5;
+
+/// A file that is at most this many periods long holds just one cycle.
+const ONE_CYCLE: f64 = 1.1;
 
 /// Lengths that differ by more than this share belong to beats that were taken in turn.
 const SAME_LENGTH: f64 = 0.02;
@@ -84,6 +87,10 @@ pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result
         align::replace(&mut beat, signal, aligned.as_ref());
         lag = lag.or(aligned.and_then(|aligned| aligned.lag_of(signal)));
     }
+    let is_one_cycle = (trace.guide().len() - 1) as f64 <= ONE_CYCLE * bounds.steps() as f64;
+    let as_filed =
+        trace.signals.slot(Signal::Pressure).take().filter(|_| is_one_cycle && trace.about.foot_s.is_none());
+    beat.as_filed = as_filed.map(|p| (p, bounds));
     Ok(Cut { mode: Mode::Single, whole: Some(beat), each: Vec::new(), lag })
 }
 

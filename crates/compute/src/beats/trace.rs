@@ -98,6 +98,7 @@ impl Trace {
             decay_end: lead + bounds.decay_end(),
             end: lead + bounds.steps(),
             quality: None,
+            as_filed: None,
             cuff_map: self.about.map,
             flags: self.flags,
         }

@@ -1,12 +1,13 @@
-//! A grid of variants and its axes, as a pipeline file writes them.
+//! A grid of variants, as a pipeline file writes them.
 
 use std::ops::RangeInclusive;
 
-use dicrotic_schema::{BadSetting, Nothing, OneOrMany, Written, did_you_mean};
+use dicrotic_schema::{BadSetting, OneOrMany};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Choices, PUBLISHED_REFERENCE, number};
+use super::Choices;
+use super::axes::{Curve, PInf, Pn, Solver, Tolerance, VelocityFrom, Window};
 
 /// The cross product of its axes. An axis that is left out has the value that `dof2_whole` has.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -27,6 +28,10 @@ pub struct Grid {
     curve: OneOrMany<Curve>,
     /// The pressure from which reservoir velocity is derived.
     velocity_from: OneOrMany<VelocityFrom>,
+    /// How the least-squares fit is found.
+    solver: OneOrMany<Solver>,
+    /// The relative tolerance at which the solver stops.
+    tolerance: OneOrMany<Tolerance>,
 }
 
 impl Default for Grid {
@@ -42,13 +47,16 @@ impl Default for Grid {
             notch_shift_ms: only(),
             curve: only(),
             velocity_from: only(),
+            solver: only(),
+            tolerance: only(),
         }
     }
 }
 
 impl Grid {
     pub(super) fn size(&self) -> usize {
-        let Grid { pn, window, p_inf, end_trim_ms, notch_shift_ms, curve, velocity_from } = self;
+        let Grid { pn, window, p_inf, end_trim_ms, notch_shift_ms, curve, velocity_from, solver, tolerance } =
+            self;
         let lengths = [
             pn.len(),
             window.len(),
@@ -57,6 +65,8 @@ impl Grid {
             notch_shift_ms.len(),
             curve.len(),
             velocity_from.len(),
+            solver.len(),
+            tolerance.len(),
         ];
         lengths.into_iter().fold(1, |size, length| size.saturating_mul(length.max(1)))
     }
@@ -72,7 +82,9 @@ impl Grid {
         let points =
             cross(points, "notch_shift_ms", &self.notch_shift_ms, |point| &mut point.notch_shift_ms)?;
         let points = cross(points, "curve", &self.curve, |point| &mut point.curve)?;
-        cross(points, "velocity_from", &self.velocity_from, |point| &mut point.velocity_from)
+        let points = cross(points, "velocity_from", &self.velocity_from, |point| &mut point.velocity_from)?;
+        let points = cross(points, "solver", &self.solver, |point| &mut point.solver)?;
+        cross(points, "tolerance", &self.tolerance, |point| &mut point.tolerance)
     }
 }
 
@@ -97,132 +109,4 @@ fn within(key: &str, values: &[f64], range: RangeInclusive<f64>) -> Result<(), B
     values.iter().enumerate().try_for_each(|(i, &value)| {
         BadSetting::unless_within(&format!("{key}.{i}"), value, range.clone(), "ms")
     })
-}
-
-/// Whether the reservoir pressure at the notch is fitted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Pn {
-    /// It is fitted.
-    Free,
-    /// It is the measured pressure at the notch.
-    #[default]
-    Fixed,
-}
-
-/// How the reservoir curve is drawn in diastole.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Curve {
-    /// The differential equation is solved over the whole beat.
-    #[default]
-    Integrated,
-    /// The fitted exponential takes over at the notch.
-    Piecewise,
-}
-
-/// The pressure from which reservoir velocity is derived.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum VelocityFrom {
-    /// Measured pressure, as published.
-    #[default]
-    Measured,
-    /// Reservoir pressure.
-    Reservoir,
-}
-
-/// `whole`, `last23`, `last13`, or the fraction of diastole that is fitted.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(try_from = "Written<Nothing>")]
-pub(crate) struct Window(pub(crate) f64);
-
-impl Window {
-    pub(super) const WHOLE: Window = Window(1.0);
-    pub(super) const LAST23: Window = Window(2.0 / 3.0);
-    pub(super) const LAST13: Window = Window(1.0 / 3.0);
-    const NAMED: [(&str, Window); 3] =
-        [("whole", Window::WHOLE), ("last23", Window::LAST23), ("last13", Window::LAST13)];
-
-    pub(super) fn name(self) -> String {
-        let named = Window::NAMED.iter().find(|(_, window)| *window == self);
-        named.map_or_else(|| format!("last{}pct", number(100.0 * self.0)), |(name, _)| (*name).to_owned())
-    }
-}
-
-impl Default for Window {
-    fn default() -> Window {
-        Window::WHOLE
-    }
-}
-
-impl TryFrom<Written<Nothing>> for Window {
-    type Error = String;
-
-    fn try_from(written: Written<Nothing>) -> Result<Window, String> {
-        match written {
-            Written::Number(fraction) if fraction > 0.0 && fraction <= 1.0 => Ok(Window(fraction)),
-            Written::Word(word) => {
-                let named = Window::NAMED.iter().find(|(name, _)| *name == word).map(|(_, window)| *window);
-                named.ok_or_else(|| {
-                    format!(
-                        "there is no window `{word}`; {}",
-                        did_you_mean(&word, Window::NAMED.map(|(name, _)| name))
-                    )
-                })
-            }
-            _ => {
-                Err("a window is a fraction of diastole, above 0 and at most 1, or a name such as \"last23\""
-                    .to_owned())
-            }
-        }
-    }
-}
-
-/// `free`, a value in mmHg, or a share of another pressure.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(try_from = "Written<ShareOf>", rename_all = "snake_case")]
-pub(crate) enum PInf {
-    #[default]
-    Free,
-    #[serde(untagged)]
-    MmHg(f64),
-    #[serde(untagged)]
-    Share { share: f64, of: String },
-    #[serde(untagged)]
-    ShareOfDbp { share_of_dbp: f64 },
-}
-
-/// P∞ as a share of another pressure.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct ShareOf {
-    /// The share of another variant's P∞ in the same beat.
-    share: Option<f64>,
-    /// That variant; `dof2_whole` if left out.
-    of: Option<String>,
-    /// The share of the beat's diastolic pressure.
-    share_of_dbp: Option<f64>,
-}
-
-impl TryFrom<Written<ShareOf>> for PInf {
-    type Error = String;
-
-    fn try_from(written: Written<ShareOf>) -> Result<PInf, String> {
-        let checked = |share: f64| match (0.0..=10.0).contains(&share) {
-            true => Ok(share),
-            false => Err(format!("a share must be from 0 to 10, not {share}; write 0.5 for 50 %")),
-        };
-        match written {
-            Written::Word(word) if word == "free" => Ok(PInf::Free),
-            Written::Number(value) if (0.0..=300.0).contains(&value) => Ok(PInf::MmHg(value)),
-            Written::Table(ShareOf { share: Some(share), of, share_of_dbp: None }) => {
-                Ok(PInf::Share { share: checked(share)?, of: of.unwrap_or_else(|| PUBLISHED_REFERENCE.to_owned()) })
-            }
-            Written::Table(ShareOf { share: None, of: None, share_of_dbp: Some(share) }) => {
-                Ok(PInf::ShareOfDbp { share_of_dbp: checked(share)? })
-            }
-            _ => Err("P∞ is \"free\", a value from 0 to 300 mmHg, { share = 0.5, of = \"dof2_whole\" } or { share_of_dbp = 0.5 }".to_owned()),
-        }
-    }
 }

@@ -1,5 +1,6 @@
 //! The fitting variants of a run: the named ones and those of its grids.
 
+pub(crate) mod axes;
 pub(crate) mod grid;
 
 use std::collections::HashSet;
@@ -7,7 +8,7 @@ use std::collections::HashSet;
 use dicrotic_schema::{BadSetting, Label, did_you_mean};
 use serde::{Serialize, Serializer};
 
-use self::grid::{Curve, PInf, Pn, VelocityFrom, Window};
+use self::axes::{Curve, PInf, Pn, Solver, Tolerance, VelocityFrom, Window};
 use crate::settings::Reservoir;
 
 /// More variants than this is a slip in a grid, not a study.
@@ -18,13 +19,16 @@ const PUBLISHED_SHARES: [f64; 7] = [0.25, 0.5, 0.75, 1.25, 1.5, 1.75, 2.0];
 /// The variant whose P∞ the published shares are taken of.
 const PUBLISHED_REFERENCE: &str = "dof2_whole";
 
+const MOMENTS: &str = "moments";
+
 /// One way to fit the reservoir model.
 #[derive(Clone, Debug, Serialize)]
 pub struct Variant {
     #[serde(serialize_with = "as_text")]
     pub(crate) name: Label,
+    /// `None` for the method of moments, which leaves nothing to choose.
     #[serde(flatten)]
-    pub(crate) choices: Choices,
+    pub(crate) choices: Option<Choices>,
     /// The fit whose P∞ this one takes a share of.
     #[serde(skip)]
     pub(crate) reference: Option<Choices>,
@@ -51,6 +55,8 @@ pub(crate) struct Choices {
     pub(crate) notch_shift_ms: f64,
     pub(crate) curve: Curve,
     pub(crate) velocity_from: VelocityFrom,
+    pub(crate) solver: Solver,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl Choices {
@@ -88,6 +94,15 @@ impl Choices {
         if self.velocity_from == VelocityFrom::Reservoir {
             name += "_urpr";
         }
+        name += match self.solver {
+            Solver::Projection => "",
+            Solver::TrustRegion => "_tr",
+            Solver::LevenbergMarquardt => "_lm",
+            Solver::NelderMead => "_nm",
+        };
+        if self.tolerance != Tolerance::default() {
+            name += &format!("_tol{:e}", self.tolerance.0).replace('.', "p").replace('-', "m");
+        }
         name
     }
 }
@@ -110,31 +125,45 @@ fn named() -> Vec<Choices> {
 
 /// Every variant that the section asks for, once each, in the order asked.
 pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
-    let named = named();
-    let mut asked = Vec::new();
+    let (named, asked) = (named(), asked(section)?);
+    let candidates = named.iter().chain(asked.iter().filter_map(|(choices, _)| choices.as_ref()));
+    let references: Vec<_> =
+        candidates.filter(|choices| choices.p_inf == PInf::Free).map(|free| (free.name(), free)).collect();
+    let name = |choices: &Option<Choices>| choices.as_ref().map_or(MOMENTS.to_owned(), Choices::name);
+    let variant = |(choices, key): &(Option<Choices>, String)| {
+        let reference = match choices.as_ref().map(|choices| &choices.p_inf) {
+            Some(PInf::Share { of, .. }) => Some(reference(of, &references).map_err(|bad| bad.within(key))?),
+            _ => None,
+        };
+        Ok(Variant { name: name(choices).into(), choices: choices.clone(), reference })
+    };
+    let mut seen = HashSet::new();
+    asked.iter().filter(|(choices, _)| seen.insert(name(choices))).map(variant).collect()
+}
+
+/// The choices of each variant, with the key that asks for it.
+fn asked(section: &Reservoir) -> Result<Vec<(Option<Choices>, String)>, BadSetting> {
+    let (named, mut asked) = (named(), Vec::new());
     for (i, name) in section.variants.iter().enumerate() {
-        match named.iter().find(|choices| choices.name() == *name) {
-            Some(choices) => asked.push((choices.clone(), String::new())),
+        let key = format!("variants.{i}");
+        let choices = match named.iter().find(|choices| choices.name() == *name) {
+            Some(choices) => vec![Some(choices.clone())],
+            None if name == MOMENTS => vec![None],
             None if name == "published" => {
-                asked.extend(
-                    named[..4 + PUBLISHED_SHARES.len()]
-                        .iter()
-                        .map(|choices| (choices.clone(), String::new())),
-                );
+                named[..4 + PUBLISHED_SHARES.len()].iter().cloned().map(Some).collect()
             }
             None => {
-                let remedy =
-                    did_you_mean(name, named.iter().map(Choices::name).chain(["published".to_owned()]));
-                return Err(BadSetting::new(
-                    format!("variants.{i}"),
-                    format!("there is no variant `{name}`; {remedy}"),
-                ));
+                let remedy = did_you_mean(
+                    name,
+                    named.iter().map(Choices::name).chain(["published", MOMENTS].map(str::to_owned)),
+                );
+                return Err(BadSetting::new(key, format!("there is no variant `{name}`; {remedy}")));
             }
-        }
+        };
+        asked.extend(choices.into_iter().map(|choices| (choices, key.clone())));
     }
     for (i, grid) in section.grid.iter().enumerate() {
-        let key = format!("grid.{i}");
-        let total = asked.len().saturating_add(grid.size());
+        let (key, total) = (format!("grid.{i}"), asked.len().saturating_add(grid.size()));
         if total > MAX_VARIANTS {
             let message = format!(
                 "this grid brings the run to {total} variants, and the limit is {MAX_VARIANTS}; shorten its axes"
@@ -142,7 +171,10 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
             return Err(BadSetting::new(key, message));
         }
         asked.extend(
-            grid.points().map_err(|bad| bad.within(&key))?.into_iter().map(|point| (point, key.clone())),
+            grid.points()
+                .map_err(|bad| bad.within(&key))?
+                .into_iter()
+                .map(|point| (Some(point), key.clone())),
         );
     }
     if asked.is_empty() {
@@ -151,21 +183,7 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
             "there is nothing to fit; name a variant or add a [[reservoir.grid]]",
         ));
     }
-
-    let candidates = named.iter().chain(asked.iter().map(|(choices, _)| choices));
-    let references: Vec<_> =
-        candidates.filter(|choices| choices.p_inf == PInf::Free).map(|free| (free.name(), free)).collect();
-    let mut seen = HashSet::new();
-    let distinct = asked.iter().filter(|(choices, _)| seen.insert(choices.name()));
-    distinct
-        .map(|(choices, key)| {
-            let reference = match &choices.p_inf {
-                PInf::Share { of, .. } => Some(reference(of, &references).map_err(|bad| bad.within(key))?),
-                _ => None,
-            };
-            Ok(Variant { name: choices.name().into(), choices: choices.clone(), reference })
-        })
-        .collect()
+    Ok(asked)
 }
 
 fn reference(name: &str, known: &[(String, &Choices)]) -> Result<Choices, BadSetting> {

@@ -1,7 +1,7 @@
 //! The least-squares fit of the diastolic decay, by variable projection.
 
 use super::window_sums::{Sums, Window};
-use crate::solve::root;
+use crate::solve::{RELATIVE_TOLERANCE, root_within};
 
 /// The upper bound of b, in 1/s.
 pub const B_MAX: f64 = 100.0;
@@ -49,12 +49,25 @@ pub struct Decay {
     pub sse: f64,
     /// 1 − sse over the sum of squares about the window's mean.
     pub r_squared: f64,
+    /// The steps that the solver took.
+    pub iterations: usize,
+    /// Whether it met its tolerance.
+    pub converged: bool,
 }
 
 impl Decay {
     /// A decay with known parameters. It was fitted to nothing, so its errors are NaN.
     pub fn new(pn: f64, p_inf: f64, b: f64) -> Decay {
-        Decay { pn, p_inf, b, b_at_bound: false, sse: f64::NAN, r_squared: f64::NAN }
+        Decay {
+            pn,
+            p_inf,
+            b,
+            b_at_bound: false,
+            sse: f64::NAN,
+            r_squared: f64::NAN,
+            iterations: 0,
+            converged: true,
+        }
     }
 
     /// The pressure `tau` seconds after the notch.
@@ -69,7 +82,8 @@ impl Decay {
 /// fit is a search over b alone. One pass over a grid of b, shared by all fits, brackets every local
 /// minimum, and Brent's method finds where the error's slope vanishes.
 pub struct Diastole {
-    window: Window,
+    pub(super) window: Window,
+    pub(super) p_notch: f64,
     grid: [Sums; B_GRID.len()],
 }
 
@@ -91,17 +105,31 @@ impl Diastole {
         let offset = ((1.0 - fraction) * steps - 1e-9).ceil() as usize;
         let window = Window::new(p.get(offset..).filter(|window| window.len() >= 2)?, offset, dt);
         let grid = B_GRID.map(|b| window.sums(b));
-        (dt > 0.0 && window.zz.is_finite()).then_some(Diastole { window, grid })
+        (dt > 0.0 && window.zz.is_finite()).then_some(Diastole { window, p_notch: p[0], grid })
     }
 
     /// The global least-squares fit for P̄n ≥ 0, P∞ ≥ 0 and 0 ≤ b ≤ [`B_MAX`]. A parameter that is
     /// given is held at that value. There is no fit unless samples outnumber free parameters.
     pub fn fit(&self, pn: Option<f64>, p_inf: Option<f64>) -> Option<Decay> {
-        let free = 1 + u8::from(pn.is_none()) + u8::from(p_inf.is_none());
-        if self.window.len <= f64::from(free) {
-            return None;
-        }
+        self.determines(pn, p_inf).then(|| self.project_within(pn, p_inf, RELATIVE_TOLERANCE))?
+    }
+
+    pub(super) fn determines(&self, pn: Option<f64>, p_inf: Option<f64>) -> bool {
+        self.window.len > f64::from(1 + u8::from(pn.is_none()) + u8::from(p_inf.is_none()))
+    }
+
+    pub(super) fn project_within(
+        &self,
+        pn: Option<f64>,
+        p_inf: Option<f64>,
+        tolerance: f64,
+    ) -> Option<Decay> {
         let at = |b: f64| self.project(&self.window.sums(b), pn, p_inf);
+        let steps = std::cell::Cell::new(0);
+        let slope = |b: f64| {
+            steps.update(|steps| steps + 1);
+            at(b).slope
+        };
         let coarse = self.grid.each_ref().map(|sums| (sums.b, self.project(sums, pn, p_inf)));
         let [first, .., last] = coarse;
         let lowest = if p_inf.is_some() { (0.0, at(0.0)) } else { first };
@@ -109,22 +137,23 @@ impl Diastole {
             .windows(2)
             .filter(|pair| pair[0].1.slope < 0.0 && pair[1].1.slope >= 0.0)
             .filter_map(|pair| {
-                let b = root(|b| at(b).slope, (pair[0].0, pair[0].1.slope), (pair[1].0, pair[1].1.slope))?;
+                let b = root_within(
+                    slope,
+                    (pair[0].0, pair[0].1.slope),
+                    (pair[1].0, pair[1].1.slope),
+                    tolerance,
+                )?;
                 Some((b, at(b)))
             });
         let candidates = [lowest].into_iter().chain(minima).chain([last]);
         let (b, best) =
             candidates.filter(|(_, fit)| fit.sse.is_finite()).min_by(|a, b| a.1.sse.total_cmp(&b.1.sse))?;
-        let sse = best.sse.max(0.0);
-        let b_at_bound = b <= B_NEAR_ZERO || b >= B_MAX;
-        Some(Decay {
-            pn: best.pn,
-            p_inf: best.p_inf,
-            b,
-            b_at_bound,
-            sse,
-            r_squared: 1.0 - sse / self.window.zz,
-        })
+        Some(self.decay(best.pn, best.p_inf, b, best.sse.max(0.0), steps.get()))
+    }
+
+    pub(super) fn decay(&self, pn: f64, p_inf: f64, b: f64, sse: f64, iterations: usize) -> Decay {
+        let (b_at_bound, r_squared) = (b <= B_NEAR_ZERO || b >= B_MAX, 1.0 - sse / self.window.zz);
+        Decay { pn, p_inf, b, b_at_bound, sse, r_squared, iterations, converged: true }
     }
 
     fn project(&self, s: &Sums, pn: Option<f64>, p_inf: Option<f64>) -> Projection {

@@ -4,12 +4,18 @@
 //! [`velocity`] give the curves. The method is that of Pomella et al. 2020, Proc IMechE H 234:1300.
 
 mod diastole;
+mod moments;
+mod profile;
+mod solvers;
 mod systole;
 mod window_sums;
 
 use std::ops::RangeInclusive;
 
 pub use diastole::{B_MAX, Decay, Diastole};
+pub use moments::{Moments, moments};
+pub use profile::{ProfilePoint, profile_point};
+pub use solvers::Solver;
 pub use systole::{A_MAX, A_MIN, Systole, SystolicRate};
 
 use crate::samples::mean;

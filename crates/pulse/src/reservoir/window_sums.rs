@@ -48,6 +48,12 @@ impl Window {
         }
     }
 
+    /// Each sample's time since the notch, and its pressure.
+    pub(super) fn samples(&self) -> impl Iterator<Item = (f64, f64)> {
+        let pairs = self.tau.as_flattened().iter().zip(self.z.as_flattened());
+        pairs.take(self.len as usize).map(|(&tau, z)| (tau, z + self.mean))
+    }
+
     pub(super) fn sums(&self, b: f64) -> Sums {
         let delay = self.tau[0][0];
         let (g, one_less_g) =

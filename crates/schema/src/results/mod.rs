@@ -1,10 +1,12 @@
 //! The tables that analysis writes.
 
+mod contour;
 mod load;
 mod waves;
 
 use std::sync::LazyLock;
 
+pub use self::contour::*;
 pub use self::load::*;
 pub use self::waves::*;
 use crate::table::row;
@@ -30,6 +32,8 @@ tables! {
     RECORDINGS: RecordingRow, "recordings", "an input, followed by its covariates";
     BEATS: BeatRow, "beats", "a beat";
     RESERVOIR: ReservoirRow, "reservoir", "a beat under one fitting variant";
+    P_INF_PROFILE: ProfileRow, "p_inf_profile", "the fit of one diastole at one value of P∞";
+    CONTOUR: ContourRow, "contour", "a beat's pulse wave analysis";
     WAVE_SPEED: WaveSpeedRow, "wave_speed", "a beat's wave speed by one method";
     WAVES_PU: WavesRow, "waves_pu", "a beat's waves in pressure and velocity, as measured or in the excess signals of one variant",
         ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"];
@@ -157,10 +161,18 @@ row! {
         Detail a_exact: Option<bool>;
         /// The integrated reservoir curve at the notch less P̄n; 0 where a is exact.
         Detail notch_gap: Option<f64> = "mmHg";
+        /// Where the variant takes diastole to start, in the file's own time.
+        Detail diastole_start: Option<f64> = "s";
+        /// The steps that the solver took.
+        Detail iterations: Option<i32> = "1";
         /// Highest reservoir pressure.
         Metric pr_max: Option<f64> = "mmHg";
         /// Highest excess pressure.
         Metric pex_max: Option<f64> = "mmHg";
+        /// Time of the highest reservoir pressure, from the foot.
+        Detail pr_max_time: Option<f64> = "s";
+        /// Time of the highest excess pressure, from the foot.
+        Detail pex_max_time: Option<f64> = "s";
         /// Integral of reservoir pressure over the beat.
         Metric pri: Option<f64> = "mmHg*s";
         /// Integral of reservoir pressure less diastolic pressure over the beat.
@@ -174,6 +186,27 @@ row! {
         /// Highest excess velocity; null without velocity.
         Metric uex_max: Option<f64> = "m/s";
         /// What is unusual about the beat or the fit, and why values are null.
+        Detail flags: Flags;
+    }
+}
+
+row! {
+    /// The decay through diastolic pressure that fits best at one P∞.
+    ProfileRow {
+        /// The beat.
+        Key key: BeatKey;
+        /// `regular` for an analysed beat. For a beat before a missed one, `pause_regular` up to where the
+        /// next was due, and `pause_prolonged` to its end.
+        Condition diastole: &'static str;
+        /// P∞ as a percentage of the pressure before the foot.
+        Condition p_inf_pct: i32 = "%";
+        /// P∞.
+        Metric p_inf: Option<f64> = "mmHg";
+        /// The time constant; null at 100 %, where it has no effect.
+        Metric tau: Option<f64> = "s";
+        /// Root mean square error of the fit.
+        Metric rmse: Option<f64> = "mmHg";
+        /// What is unusual about the beat.
         Detail flags: Flags;
     }
 }

@@ -1,0 +1,1 @@
+//! Aortic flow estimated from pressure alone.

@@ -1,0 +1,200 @@
+//! Local solvers for least squares in a few bounded parameters.
+
+use argmin::core::{CostFunction, Error, Executor, State};
+use argmin::solver::neldermead::NelderMead;
+
+use crate::linear::{dot, solve};
+
+const MAX_ITERATIONS: usize = 2000;
+
+/// The squared error at a point, with JᵀJ and Jᵀr for residuals r and their Jacobian J.
+#[derive(Clone, Copy)]
+pub(crate) struct Local<const N: usize> {
+    pub(crate) sse: f64,
+    curvature: [[f64; N]; N],
+    gradient: [f64; N],
+}
+
+impl<const N: usize> Local<N> {
+    /// From each residual and its derivatives.
+    pub(crate) fn of(terms: impl IntoIterator<Item = (f64, [f64; N])>) -> Local<N> {
+        let mut local = Local { sse: 0.0, curvature: [[0.0; N]; N], gradient: [0.0; N] };
+        for (residual, slopes) in terms {
+            local.sse += residual * residual;
+            for i in 0..N {
+                local.gradient[i] += slopes[i] * residual;
+                local.curvature[i] = std::array::from_fn(|j| local.curvature[i][j] + slopes[i] * slopes[j]);
+            }
+        }
+        local
+    }
+
+    fn bend(&self, step: &[f64; N]) -> f64 {
+        dot(step, &self.curvature.map(|row| dot(&row, step)))
+    }
+
+    /// The Gauss–Newton step, with the diagonal raised by the share `damping`.
+    fn newton(&self, damping: f64) -> Option<[f64; N]> {
+        let mut matrix = self.curvature;
+        (0..N).for_each(|i| matrix[i][i] *= 1.0 + damping);
+        solve(matrix, self.gradient.map(|g| -g))
+    }
+}
+
+/// A problem. A parameter whose bounds are equal is held.
+pub(crate) struct Bounded<const N: usize, F> {
+    pub(crate) at: F,
+    pub(crate) bounds: [(f64, f64); N],
+    /// A solver stops when a step lowers the error by less than this share.
+    pub(crate) tolerance: f64,
+}
+
+/// Where a solver stopped.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Solution<const N: usize> {
+    pub(crate) x: [f64; N],
+    pub(crate) sse: f64,
+    pub(crate) iterations: usize,
+    pub(crate) converged: bool,
+}
+
+impl<const N: usize, F: Fn(&[f64; N]) -> Local<N>> Bounded<N, F> {
+    /// Marquardt's method (1963): the damping falls after a good step and rises after a bad one.
+    pub(crate) fn levenberg_marquardt(&self, start: [f64; N]) -> Solution<N> {
+        let mut damping = 1e-3_f64;
+        self.descend(start, |local, gain| {
+            damping *= gain.map_or(1.0, |gain| if gain > 0.0 { 0.1 } else { 10.0 });
+            damping = damping.max(1e-13);
+            local.newton(damping).unwrap_or([0.0; N])
+        })
+    }
+
+    /// Powell's dogleg (1970), in a region scaled by the curvature of each parameter.
+    pub(crate) fn trust_region(&self, start: [f64; N]) -> Solution<N> {
+        let (mut radius, mut last) = (f64::INFINITY, 0.0);
+        self.descend(start, |local, gain| {
+            match gain {
+                None => radius = local.sse.sqrt() / 4.0,
+                Some(gain) if gain > 0.75 => radius = radius.max(2.0 * last),
+                Some(gain) if gain < 0.25 => radius = last / 4.0,
+                Some(_) => {}
+            }
+            let product =
+                |a: &[f64; N], b: &[f64; N]| (0..N).map(|i| a[i] * b[i] * local.curvature[i][i]).sum::<f64>();
+            let downhill: [f64; N] = std::array::from_fn(|i| -local.gradient[i] / local.curvature[i][i]);
+            let length = product(&downhill, &downhill).sqrt();
+            let cauchy = downhill.map(|x| x * (length * length / local.bend(&downhill)).min(radius / length));
+            let newton = local.newton(1e-13).unwrap_or(cauchy);
+            let leg: [f64; N] = std::array::from_fn(|i| newton[i] - cauchy[i]);
+            let (a, b, room) =
+                (product(&leg, &leg), product(&cauchy, &leg), radius * radius - product(&cauchy, &cauchy));
+            let share = if a > 0.0 { (((b * b + a * room.max(0.0)).sqrt() - b) / a).min(1.0) } else { 0.0 };
+            let step = std::array::from_fn(|i| cauchy[i] + share * leg[i]);
+            last = product(&step, &step).sqrt();
+            step
+        })
+    }
+
+    /// `propose` is told how much of its predicted gain the last step achieved.
+    fn descend(
+        &self,
+        start: [f64; N],
+        mut propose: impl FnMut(&Local<N>, Option<f64>) -> [f64; N],
+    ) -> Solution<N> {
+        let mut x = self.clamped(&start);
+        let (mut local, mut gain) = ((self.at)(&x), None);
+        for iterations in 1..=MAX_ITERATIONS {
+            let step = propose(&self.movable(&x, local), gain);
+            let next = self.clamped(&std::array::from_fn::<_, N, _>(|i| x[i] + step[i]));
+            let step: [f64; N] = std::array::from_fn(|i| next[i] - x[i]);
+            let (trial, predicted) =
+                ((self.at)(&next), -2.0 * dot(&local.gradient, &step) - local.bend(&step));
+            let fall = if trial.sse.is_finite() { local.sse - trial.sse } else { -1.0 };
+            gain = Some(fall / predicted.abs());
+            let is_still = (0..N).all(|i| step[i].is_nan() || step[i].abs() <= 1e-15 * x[i].abs());
+            let converged = is_still || (fall >= 0.0 && fall.max(predicted) <= self.tolerance * local.sse);
+            if fall > 0.0 {
+                (x, local) = (next, trial);
+            }
+            if converged {
+                return Solution { x, sse: local.sse, iterations, converged };
+            }
+        }
+        Solution { x, sse: local.sse, iterations: MAX_ITERATIONS, converged: false }
+    }
+
+    /// The problem without the parameters that press against a bound or have no effect.
+    fn movable(&self, x: &[f64; N], mut local: Local<N>) -> Local<N> {
+        for (i, (low, high)) in self.bounds.into_iter().enumerate() {
+            let g = local.gradient[i];
+            if (x[i] <= low && g >= 0.0) || (x[i] >= high && g <= 0.0) || local.curvature[i][i] <= 0.0 {
+                local.curvature.iter_mut().for_each(|row| row[i] = 0.0);
+                (local.gradient[i], local.curvature[i]) = (0.0, std::array::from_fn(|j| f64::from(i == j)));
+            }
+        }
+        local
+    }
+
+    fn clamped(&self, x: &[f64]) -> [f64; N] {
+        std::array::from_fn(|i| x[i].clamp(self.bounds[i].0, self.bounds[i].1))
+    }
+
+    /// The simplex method (Nelder and Mead 1965), from steps of 5 %. It works on the logarithm of the
+    /// error, so that its tolerance is relative like the others'.
+    pub(crate) fn nelder_mead(&self, start: [f64; N]) -> Option<Solution<N>> {
+        let start = self.clamped(&start).to_vec();
+        let moved = (0..N).filter(|&i| self.bounds[i].0 < self.bounds[i].1).map(|i| {
+            let mut corner = start.clone();
+            corner[i] += 0.05 * corner[i].abs().max(0.005);
+            corner
+        });
+        let solver =
+            NelderMead::new(moved.chain([start.clone()]).collect()).with_sd_tolerance(self.tolerance).ok()?;
+        let result = Executor::new(self, solver)
+            .configure(|state| state.max_iters(MAX_ITERATIONS as u64))
+            .run()
+            .ok()?;
+        let (x, iterations) =
+            (self.clamped(result.state.get_best_param()?), result.state.get_iter() as usize);
+        Some(Solution { x, sse: (self.at)(&x).sse, iterations, converged: iterations < MAX_ITERATIONS })
+    }
+}
+
+impl<const N: usize, F: Fn(&[f64; N]) -> Local<N>> CostFunction for &Bounded<N, F> {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, x: &Vec<f64>) -> Result<f64, Error> {
+        let inside = self.clamped(x);
+        // Without a penalty the error would be level beyond a bound, and the simplex would stall there.
+        let outside: f64 = x.iter().zip(inside).map(|(x, inside)| (x - inside).powi(2)).sum();
+        let cost = ((self.at)(&inside).sse + 1e-18).ln() + 1e-3 * outside;
+        Ok(if cost.is_finite() { cost } else { f64::MAX })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_solver_follows_rosenbrocks_valley_to_its_end_or_to_a_bound() {
+        let at = |x: &[f64; 2]| {
+            Local::of([(10.0 * (x[1] - x[0] * x[0]), [-20.0 * x[0], 10.0]), (1.0 - x[0], [-1.0, 0.0])])
+        };
+        for (limit, end) in [(5.0, [1.0, 1.0]), (0.5, [0.5, 0.25])] {
+            let problem = Bounded { at, bounds: [(-5.0, limit), (-5.0, 5.0)], tolerance: 1e-12 };
+            let start = [-1.2, 1.0];
+            for found in [
+                problem.levenberg_marquardt(start),
+                problem.trust_region(start),
+                problem.nelder_mead(start).unwrap(),
+            ] {
+                assert!(
+                    found.converged && (found.x[0] - end[0]).hypot(found.x[1] - end[1]) < 1e-5,
+                    "{found:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Pulse wave analysis.

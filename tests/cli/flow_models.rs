@@ -1,0 +1,1 @@
+//! Flow modelled from pressure.
