@@ -18,7 +18,7 @@ pub(crate) fn samples_hash(samples: &[f64]) -> String {
         let mut bytes = [[0; 8]; 128];
         // The odd offset keeps numbers with few decimals away from the edge between two roundings.
         for (bytes, x) in bytes.iter_mut().zip(samples) {
-            *bytes = ((x * PARTS + 0.318_309_886) as i64).to_le_bytes();
+            *bytes = ((x * PARTS + 0.273_118_9) as i64).to_le_bytes();
         }
         hasher.update(bytes[..samples.len()].as_flattened());
     }
