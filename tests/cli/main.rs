@@ -5,6 +5,7 @@
 mod bad_input;
 mod beats;
 mod contour;
+mod export;
 mod first_look;
 mod flow_models;
 mod forms;
@@ -12,6 +13,8 @@ mod load;
 mod output_folder;
 mod pipeline_file;
 mod reference;
+mod report;
+mod sensitivity;
 mod solvers;
 mod studies;
 mod support;

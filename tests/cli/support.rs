@@ -77,7 +77,7 @@ impl Lab {
         Table(arrow_select::concat::concat_batches(&schema, &batches).unwrap())
     }
 
-    /// The paths of all files below a folder, sorted.
+    /// The paths of all files below a folder but the ledger, sorted.
     pub(crate) fn files(&self, folder: &str) -> Vec<String> {
         fn below(folder: &Path) -> Vec<PathBuf> {
             let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -87,6 +87,7 @@ impl Lab {
         let relative =
             |path: &PathBuf| path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/");
         let mut files: Vec<_> = below(&root).iter().map(relative).collect();
+        files.retain(|file| !file.ends_with(".dicrotic-files.json"));
         files.sort();
         files
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use arrow_schema::DataType;
 use dicrotic_schema::cohort::COHORT;
+use dicrotic_schema::variants::VARIANTS;
 use dicrotic_schema::{Column, FORMAT_VERSION, Flag, Table, results, summaries};
 use serde_json::{Value, json};
 
@@ -14,7 +15,7 @@ use crate::settings::Settings;
 const UPDATE: &str = "DICROTIC_UPDATE_SCHEMA";
 
 fn tables() -> Vec<(String, &'static Table)> {
-    let own = results::tables().into_iter().chain([&*COHORT]).map(|table| (table.name().to_owned(), table));
+    let own = results::tables().into_iter().chain([&*VARIANTS, &*COHORT]).map(|table| (table.name().to_owned(), table));
     own.chain(summaries::tables().into_iter().map(|table| (format!("stats/{}", table.name()), table)))
         .collect()
 }

@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use crate::cohort::Cohort;
 use crate::error::Result;
-use crate::output::{Folder, PROGRAM, StagedTable};
+use crate::output::{Folder, PROGRAM, StoredTable};
 use crate::settings::Settings;
 use crate::{Outcome, VERSION, WrittenFile};
 
@@ -65,7 +65,7 @@ impl Record {
         settings: &Settings,
         analyser: &Analyser,
         cohort: &Cohort,
-        tables: &[StagedTable],
+        tables: &[StoredTable],
         outcome: &Outcome,
     ) -> Result<WrittenFile> {
         let recordings = tables.iter().find(|table| table.name == RECORDINGS.name());

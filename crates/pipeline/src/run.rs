@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::cohort::Cohort;
 use crate::error::{Error, Result};
-use crate::output::{Command, Folder, StagedTable, TableWriter};
+use crate::output::{Command, Folder, StoredTable, TableWriter};
 use crate::record::{self, Record};
 use crate::settings::Settings;
 use crate::summaries::{self, Summaries};
@@ -50,7 +50,7 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
     outcome.overview = Overview::of(&summaries, &variants);
     record.lap("statistics");
 
-    outcome.files = tables.iter().map(StagedTable::file).collect();
+    outcome.files = tables.iter().map(StoredTable::file).collect();
     outcome.files.push(record.write(&folder, &settings, &analyser, &cohort, &tables, &outcome)?);
     let every_table =
         results::tables().into_iter().map(path).chain(Test::ALL.iter().map(|&test| summaries::path(test)));
@@ -69,7 +69,7 @@ fn analyse(
     cohort: &Cohort,
     folder: &Folder,
     outcome: &mut Outcome,
-) -> Result<Vec<StagedTable>> {
+) -> Result<Vec<StoredTable>> {
     let results = analyser.tables().into_iter().filter(|table| table.name() != RECORDINGS.name());
     let mut writers: Vec<(&'static Table, Option<TableWriter>)> =
         results.map(|table| (table, None)).collect();

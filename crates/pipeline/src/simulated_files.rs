@@ -1,6 +1,5 @@
 //! `simulate`: a simulated cohort as the files that a laboratory would have.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -14,11 +13,12 @@ use serde_json::json;
 
 use crate::cohort::Cohort;
 use crate::error::{Error, Result};
-use crate::output::{Command, Folder, LEDGER, PROGRAM, hash};
+use crate::output::{Command, Folder, PROGRAM};
 use crate::settings::Settings;
 use crate::{Outcome, Pipeline, Progress, VERSION, WrittenFile};
 
 const MANIFEST: &str = "manifest.csv";
+const RECORD: &str = "simulation.json";
 
 pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> {
     if settings.simulate.is_none() {
@@ -27,7 +27,7 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
         ));
     }
     let cohort = Cohort::open(pipeline, &settings, out)?;
-    let folder = Folder::open(out, Command::Simulate, &[MANIFEST.to_owned(), LEDGER.to_owned()])?;
+    let folder = Folder::open(out, Command::Simulate, &[MANIFEST.to_owned(), RECORD.to_owned()])?;
     let source = cohort.source();
     let covariates = source.covariates();
 
@@ -35,35 +35,31 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
     let write_one = |row: usize| {
         let recording = Recording::from_batch(&source.read(row..row + 1), 0);
         let (file, text) = (format!("recordings/{}.csv", recording.recording), samples(&recording));
-        folder.write_file(&file, text.as_bytes())?;
+        let written = folder.write_file(&file, text.as_bytes())?;
         pipeline.report(Progress::Advanced(1));
         let cells: String =
             covariates.columns().iter().map(|column| format!(",{}", cell(column, row))).collect();
         Ok((
             format!("{},{},{file}{cells}\n", recording.recording, recording.subject),
-            (file, hash(text.as_bytes())),
+            written,
         ))
     };
-    let (lines, mut hashes): (String, BTreeMap<_, _>) =
+    let (lines, mut files): (String, Vec<_>) =
         (0..source.count()).into_par_iter().map(write_one).collect::<Result<Vec<_>>>()?.into_iter().unzip();
 
     // A manifest's `sbp`, `dbp` and `map` are read back as the covariates `cuff_sbp` and so on.
     let names = covariates.schema_ref().fields().iter().map(|field| field.name().trim_start_matches("cuff_"));
     let names: String = names.map(|name| format!(",{name}")).collect();
     let manifest = format!("recording,subject,file{names}\n{lines}");
-    folder.write_file(MANIFEST, manifest.as_bytes())?;
-    hashes.insert(MANIFEST.to_owned(), hash(manifest.as_bytes()));
-    let ledger = json!({
-        "program": PROGRAM, "version": VERSION, "format_version": FORMAT_VERSION,
-        "simulated": true, "settings": settings.simulate, "files": hashes,
+    let manifest = WrittenFile { rows: Some(source.count()), ..folder.write_file(MANIFEST, manifest.as_bytes())? };
+    let record = json!({
+        "program": PROGRAM, "version": VERSION, "format_version": FORMAT_VERSION, "simulated": true, "settings": settings.simulate,
     });
-    let ledger = folder.write_json(LEDGER, &ledger)?;
-
-    let listed = |path: &str, rows| WrittenFile { path: path.into(), rows };
-    let files: Vec<_> = hashes.keys().map(|file| listed(file, None)).chain([ledger.clone()]).collect();
-    let earlier = folder.earlier_text_files();
+    let record = folder.write_json(RECORD, &record)?;
+    files.extend([manifest.clone(), record.clone()]);
+    let earlier = folder.earlier_files();
     folder.commit(&files, earlier)?;
-    let files = vec![listed(MANIFEST, Some(source.count())), listed("recordings/", None), ledger];
+    let files = vec![manifest, WrittenFile { path: "recordings/".into(), rows: None }, record];
     Ok(Outcome { recordings: source.count(), simulated: true, files, ..Outcome::default() })
 }
 

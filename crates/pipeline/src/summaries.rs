@@ -11,7 +11,7 @@ use dicrotic_stats::{Analysis, Test, summarise};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::output::{Folder, StagedTable};
+use crate::output::{Folder, StoredTable};
 use crate::{Outcome, Pipeline};
 
 /// Refuses analyses that are wrong in themselves, and gives each a name of its own.
@@ -102,7 +102,7 @@ impl Summaries {
     pub(crate) fn compute(
         pipeline: &Pipeline,
         analyses: &[Analysis],
-        tables: &[StagedTable],
+        tables: &[StoredTable],
         outcome: &mut Outcome,
     ) -> Result<Summaries> {
         let mut results: Vec<Option<_>> = analyses.iter().map(|_| None).collect();
@@ -150,7 +150,7 @@ impl Summaries {
         self.0.iter().find(|(other, _)| *other == test).map(|(_, rows)| rows)
     }
 
-    pub(crate) fn write(&self, folder: &Folder) -> Result<Vec<StagedTable>> {
+    pub(crate) fn write(&self, folder: &Folder) -> Result<Vec<StoredTable>> {
         self.0.par_iter().map(|(test, rows)| folder.write_table(&path(*test), test.table(), rows)).collect()
     }
 }
@@ -160,7 +160,7 @@ pub(crate) fn path(test: Test) -> String {
     format!("stats/{test}.parquet")
 }
 
-fn columns<'a>(analyses: impl Iterator<Item = &'a Analysis>, table: &StagedTable) -> Vec<String> {
+fn columns<'a>(analyses: impl Iterator<Item = &'a Analysis>, table: &StoredTable) -> Vec<String> {
     analyses.flat_map(|analysis| analysis.columns_needed(&table.schema)).collect()
 }
 

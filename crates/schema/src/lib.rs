@@ -7,6 +7,7 @@
 
 mod cells;
 pub mod cohort;
+mod columns;
 mod flags;
 mod forms;
 pub mod results;
@@ -14,8 +15,10 @@ mod setting;
 mod signal;
 pub mod summaries;
 mod table;
+pub mod variants;
 
 pub use cells::{Cells, Label};
+pub use columns::Columns;
 pub use flags::{Flag, Flags};
 pub use forms::{Nothing, OneOrMany, Written};
 pub use setting::{BadSetting, did_you_mean};

@@ -5,6 +5,7 @@ pub(crate) mod grid;
 
 use std::collections::HashSet;
 
+use dicrotic_schema::variants::VariantRow;
 use dicrotic_schema::{BadSetting, Label, did_you_mean};
 use serde::{Serialize, Serializer};
 
@@ -39,6 +40,31 @@ impl Variant {
     pub fn name(&self) -> &str {
         &self.name
     }
+
+    /// Its row in the `variants` table.
+    pub fn row(&self) -> VariantRow {
+        let mut row = VariantRow::default();
+        row.variant = self.name.clone();
+        let Some(choices) = &self.choices else { return row };
+        let word = |value: &dyn std::fmt::Debug| Some(snake_case(&format!("{value:?}")));
+        let percent = |share: f64| number(100.0 * share).replace('p', ".");
+        (row.pn, row.curve, row.velocity_from) = (word(&choices.pn), word(&choices.curve), word(&choices.velocity_from));
+        (row.window, row.solver) = (Some(choices.window.name()), word(&choices.solver));
+        row.p_inf = Some(match &choices.p_inf {
+            PInf::Free => "free".to_owned(),
+            PInf::MmHg(value) => format!("{value} mmHg"),
+            PInf::Share { share, of } => format!("{} % of {of}", percent(*share)),
+            PInf::ShareOfDbp { share_of_dbp } => format!("{} % of DBP", percent(*share_of_dbp)),
+        });
+        (row.end_trim_ms, row.notch_shift_ms) = (Some(choices.end_trim_ms.to_string()), Some(choices.notch_shift_ms.to_string()));
+        row.tolerance = Some(format!("{:e}", choices.tolerance.0));
+        row
+    }
+}
+
+fn snake_case(name: &str) -> String {
+    let letters = name.char_indices().flat_map(|(i, c)| (i > 0 && c.is_uppercase()).then_some('_').into_iter().chain(c.to_lowercase()));
+    letters.collect()
 }
 
 fn as_text<S: Serializer>(label: &Label, serializer: S) -> Result<S::Ok, S::Error> {

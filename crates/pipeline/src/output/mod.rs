@@ -2,6 +2,7 @@
 
 mod lock;
 mod ownership;
+mod stored;
 mod table;
 
 use std::fs::{self, File};
@@ -11,12 +12,13 @@ use std::path::{Path, PathBuf};
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use dicrotic_schema::Table;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use self::lock::Lock;
-pub(crate) use self::ownership::{LEDGER, PROGRAM, hash};
+pub(crate) use self::ownership::PROGRAM;
 use self::ownership::{Owner, Ownership};
-pub(crate) use self::table::{StagedTable, TableWriter};
+pub(crate) use self::stored::StoredTable;
+pub(crate) use self::table::TableWriter;
 use crate::WrittenFile;
 use crate::error::{Error, Result};
 
@@ -24,22 +26,20 @@ use crate::error::{Error, Result};
 const WORK: &str = ".dicrotic";
 
 /// The command that writes a file. It alone may remove that file as out of date.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Command {
+    /// Also `report` and `merge`, whose files belong with a run's.
     Run,
     Ingest,
     Simulate,
     Stats,
+    Export,
 }
 
 impl Command {
-    fn name(self) -> &'static str {
-        match self {
-            Command::Run => "run",
-            Command::Ingest => "ingest",
-            Command::Simulate => "simulate",
-            Command::Stats => "stats",
-        }
+    fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
     }
 }
 
@@ -81,7 +81,7 @@ impl Folder {
         path: &str,
         table: &'static Table,
         rows: &RecordBatch,
-    ) -> Result<StagedTable> {
+    ) -> Result<StoredTable> {
         let mut writer = self.start_table(path, table, rows.schema())?;
         writer.append(std::slice::from_ref(rows))?;
         writer.finish()
@@ -98,7 +98,8 @@ impl Folder {
         })
     }
 
-    fn write_with(
+    /// Builds a file of any kind. It is known as dicrotic's later by its hash.
+    pub(crate) fn write_with(
         &self,
         path: &str,
         write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
@@ -117,28 +118,28 @@ impl Folder {
             .map_err(|error| Error::writing(&self.root.join(path), error))
     }
 
-    /// The text files that an earlier command wrote here.
-    pub(crate) fn earlier_text_files(&self) -> Vec<String> {
-        self.ownership.text_files()
+    /// The files, other than Parquet and JSON, that this command wrote here earlier.
+    pub(crate) fn earlier_files(&self) -> Vec<String> {
+        self.ownership.listed(self.command)
     }
 
     /// Moves `files` into place, in order. Any of `outdated` that is not among them, and that this
     /// command wrote earlier, is removed, so that the folder never mixes two runs.
-    pub(crate) fn commit(
-        self,
-        files: &[WrittenFile],
-        outdated: impl IntoIterator<Item = String>,
-    ) -> Result<()> {
+    pub(crate) fn commit(mut self, files: &[WrittenFile], outdated: impl IntoIterator<Item = String>) -> Result<()> {
         for file in files {
             self.ownership.check(&file.path)?;
             let target = self.root.join(&file.path);
             make_parent(&target).map_err(|error| Error::writing(&target, error))?;
         }
-        for path in outdated.into_iter().filter(|path| !self.stage.join(path).exists()) {
-            if self.ownership.owner(path.as_ref()) == Owner::Dicrotic(Some(self.command)) {
-                let target = self.root.join(path);
-                fs::remove_file(&target).map_err(|error| Error::writing(&target, error))?;
-            }
+        let is_outdated = |path: &String| {
+            self.ownership.owner(path.as_ref()) == Owner::Dicrotic(Some(self.command))
+        };
+        let outdated: Vec<String> = outdated.into_iter().filter(|path| !self.stage.join(path).exists()).filter(is_outdated).collect();
+        // The ledger goes first and knows both versions of each file, so a kill in between disowns none.
+        let paths = files.iter().map(|file| file.path.as_path());
+        self.ownership.enter(paths, &self.stage, self.command).map_err(|error| Error::writing(&self.root, error))?;
+        for target in outdated.iter().map(|path| self.root.join(path)) {
+            fs::remove_file(&target).map_err(|error| Error::writing(&target, error))?;
         }
         files.iter().try_for_each(|file| {
             let target = self.root.join(&file.path);

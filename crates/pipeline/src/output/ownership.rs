@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use parquet::file::metadata::ParquetMetaDataReader;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Command;
 use crate::error::{Error, Result};
@@ -14,16 +15,11 @@ use crate::error::{Error, Result};
 /// Begins a Parquet file's `created_by`, which any other writer replaces, and a JSON file's first value.
 pub(crate) const PROGRAM: &str = "dicrotic";
 
-/// Lists a simulation's CSV files, which have no place for a mark, by their hashes.
-pub(crate) const LEDGER: &str = "simulation.json";
+/// Lists by their hashes the files that have no place for a mark, or that an editor would keep it in.
+const LEDGER: &str = ".dicrotic-files.json";
 
 /// The key of Parquet metadata that names the command.
 pub(super) const COMMAND_KEY: &str = "dicrotic.command";
-
-/// The XXH3-128 hash in hexadecimal.
-pub(crate) fn hash(bytes: &[u8]) -> String {
-    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
@@ -37,22 +33,40 @@ pub(super) struct Ownership {
     ledger: Ledger,
 }
 
-#[derive(Default, Deserialize)]
-struct Ledger {
-    files: BTreeMap<String, String>,
+type Ledger = BTreeMap<String, Entry>;
+
+#[derive(Deserialize, Serialize)]
+struct Entry {
+    command: Command,
+    /// Of the latest version, and of the one that it replaces.
+    hashes: Vec<String>,
 }
 
 impl Ownership {
     pub(super) fn of(root: &Path) -> Ownership {
-        let path = root.join(LEDGER);
-        let ledger = json_owner(&path).and_then(|_| serde_json::from_slice(&fs::read(&path).ok()?).ok());
-        Ownership { root: root.to_owned(), ledger: ledger.unwrap_or_default() }
+        let ledger = fs::read(root.join(LEDGER)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let mut ledger: Ledger = ledger.unwrap_or_default();
+        ledger.retain(|file, _| Path::new(file).components().all(|part| matches!(part, Component::Normal(_))));
+        Ownership { root: root.to_owned(), ledger }
     }
 
-    pub(super) fn text_files(&self) -> Vec<String> {
-        let is_inside =
-            |file: &&String| Path::new(file).components().all(|part| matches!(part, Component::Normal(_)));
-        self.ledger.files.keys().filter(is_inside).cloned().collect()
+    pub(super) fn listed(&self, command: Command) -> Vec<String> {
+        self.ledger.iter().filter(|(_, entry)| entry.command == command).map(|(file, _)| file.clone()).collect()
+    }
+
+    /// Writes down the files in `stage` that carry no mark of their own.
+    pub(super) fn enter<'a>(&mut self, files: impl Iterator<Item = &'a Path>, stage: &Path, command: Command) -> io::Result<()> {
+        let mut unmarked = files.filter(|file| !matches!(extension(file).as_str(), "parquet" | "json")).peekable();
+        if unmarked.peek().is_none() {
+            return Ok(());
+        }
+        self.ledger.retain(|file, _| self.root.join(file).exists());
+        for file in unmarked {
+            let hashes = [hash_file(&stage.join(file))?].into_iter().chain(hash_file(&self.root.join(file))).collect();
+            self.ledger.insert(file.to_string_lossy().into_owned(), Entry { command, hashes });
+        }
+        fs::write(stage.join(LEDGER), serde_json::to_vec(&self.ledger)?)?;
+        fs::rename(stage.join(LEDGER), self.root.join(LEDGER))
     }
 
     /// Refuses a path that holds someone else's file.
@@ -71,19 +85,31 @@ impl Ownership {
     pub(super) fn owner(&self, file: &Path) -> Owner {
         let path = self.root.join(file);
         let Ok(metadata) = fs::symlink_metadata(&path) else { return Owner::Nobody };
-        let owner = match file.extension().map(|extension| extension.to_ascii_lowercase()) {
+        let owner = match extension(file).as_str() {
             _ if !metadata.is_file() => None,
-            Some(extension) if extension == "parquet" => parquet_owner(&path),
-            Some(extension) if extension == "json" => json_owner(&path),
-            _ => self.text_owner(file, &path),
+            "parquet" => parquet_owner(&path),
+            "json" => json_owner(&path),
+            _ => self.listed_owner(file, &path),
         };
         owner.unwrap_or(Owner::SomeoneElse)
     }
 
-    fn text_owner(&self, file: &Path, path: &Path) -> Option<Owner> {
-        let listed = self.ledger.files.get(file.to_str()?)?;
-        (*listed == hash(&fs::read(path).ok()?)).then_some(Owner::Dicrotic(Some(Command::Simulate)))
+    fn listed_owner(&self, file: &Path, path: &Path) -> Option<Owner> {
+        let entry = self.ledger.get(file.to_str()?)?;
+        entry.hashes.contains(&hash_file(path).ok()?).then_some(Owner::Dicrotic(Some(entry.command)))
     }
+}
+
+fn extension(file: &Path) -> String {
+    file.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+fn hash_file(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Xxh3Default::new(), vec![0; 1 << 16]);
+    while let read @ 1.. = file.read(&mut buffer)? {
+        hasher.update(&buffer[..read]);
+    }
+    Ok(format!("{:032x}", hasher.digest128()))
 }
 
 fn parquet_owner(path: &Path) -> Option<Owner> {
@@ -95,7 +121,7 @@ fn parquet_owner(path: &Path) -> Option<Owner> {
         metadata.key_value_metadata()?.iter().find(|pair| pair.key == COMMAND_KEY)?.value.as_deref();
     let command = [Command::Run, Command::Ingest, Command::Stats]
         .into_iter()
-        .find(|known| Some(known.name()) == command);
+        .find(|known| Some(&*known.name()) == command);
     metadata.created_by()?.starts_with(PROGRAM).then_some(Owner::Dicrotic(command))
 }
 

@@ -4,6 +4,7 @@
 //! [`velocity`] give the curves. The method is that of Pomella et al. 2020, Proc IMechE H 234:1300.
 
 mod diastole;
+mod interval;
 mod moments;
 mod profile;
 mod solvers;
@@ -13,6 +14,7 @@ mod window_sums;
 use std::ops::RangeInclusive;
 
 pub use diastole::{B_MAX, Decay, Diastole};
+pub use interval::Interval;
 pub use moments::{Moments, moments};
 pub use profile::{ProfilePoint, profile_point};
 pub use solvers::Solver;

@@ -1,0 +1,1 @@
+//! Writes result tables as CSV, xlsx, Stata and SPSS files.

@@ -1,0 +1,1 @@
+//! `export`: results for statistics packages and spreadsheets.

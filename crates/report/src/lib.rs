@@ -1,0 +1,1 @@
+//! Turns result tables into an HTML report and SVG figures.
