@@ -96,8 +96,9 @@ impl Lab {
     pub(crate) fn assert_same_tables(&self, a: &str, b: &str) {
         assert_eq!(self.files(a), self.files(b));
         for name in self.files(a).iter().filter_map(|file| file.strip_suffix(".parquet")) {
+            let [a, b] = [a, b].map(|folder| self.table(&format!("{folder}/{name}")).0);
             assert!(
-                self.table(&format!("{a}/{name}")).0 == self.table(&format!("{b}/{name}")).0,
+                a.schema().fields() == b.schema().fields() && a.columns() == b.columns(),
                 "{name} differs"
             );
         }

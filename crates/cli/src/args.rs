@@ -1,8 +1,9 @@
 //! The commands and their arguments.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
+use dicrotic_pipeline::Export;
 
 /// Reservoir pressure, wave intensity and their statistics for cohorts of arterial recordings.
 #[derive(Parser)]
@@ -46,6 +47,9 @@ pub(crate) enum Command {
         /// The folder for the results
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
+        /// Analyse only the Ith of N parts of the cohort, from 1, for `merge` to join
+        #[arg(long, value_name = "I/N", value_parser = shard)]
+        shard: Option<(usize, usize)>,
         /// Exit with 1 if any recording or statistic fails
         #[arg(long)]
         strict: bool,
@@ -90,6 +94,9 @@ pub(crate) enum Command {
         /// The column whose levels are compared
         #[arg(long, value_name = "COL")]
         factor: Option<String>,
+        /// A predictor, for correlation, regression and ANCOVA
+        #[arg(long, value_name = "COL")]
+        x: Vec<String>,
         /// The column that says whose row it is [default: subject]
         #[arg(long, value_name = "COL")]
         subject: Option<String>,
@@ -103,6 +110,51 @@ pub(crate) enum Command {
         /// The folder for TEST.parquet
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
+    },
+    /// Write the report of a finished run again
+    #[command(after_help = "Example:\n  dicrotic report results --recording s017 --recording s203")]
+    Report {
+        /// The folder that `run` wrote
+        #[arg(value_name = "DIR")]
+        results: PathBuf,
+        /// Also draw this recording
+        #[arg(long, value_name = "ID")]
+        recording: Vec<String>,
+    },
+    /// Write results as CSV, xlsx, Stata or SPSS files
+    #[command(after_help = "Examples:\n  dicrotic export results --format stata\n  \
+        dicrotic export results --format spss --wide --variant dof2_whole")]
+    Export {
+        /// The folder that `run` wrote
+        #[arg(value_name = "DIR")]
+        results: PathBuf,
+        #[command(flatten)]
+        what: Exported,
+        /// The folder for the files [default: DIR/export]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Join the shards of a run, and add its statistics and report
+    #[command(after_help = "Example:\n  dicrotic run study.toml --shard 1/2 --out shards\n  \
+        dicrotic run study.toml --shard 2/2 --out shards\n  dicrotic merge shards --out results")]
+    Merge {
+        /// Shards, or folders that hold them
+        #[arg(value_name = "DIR", required = true)]
+        shards: Vec<PathBuf>,
+        /// The folder for the results
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Exit with 1 if any recording or statistic failed
+        #[arg(long)]
+        strict: bool,
+    },
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  dicrotic completions bash > ~/.local/share/bash-completion/completions/dicrotic"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
     /// Store a cohort as one Parquet file, which `run` reads back
     #[command(
@@ -140,6 +192,43 @@ pub(crate) struct Source {
     /// Override a setting, such as input.channels.pressure=ABP
     #[arg(long, value_name = "KEY=VALUE")]
     pub(crate) set: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Exported {
+    /// csv, xlsx, stata or spss; may be given several times [default: csv]
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',')]
+    format: Vec<String>,
+    /// One table with a subject a row
+    #[arg(long)]
+    wide: bool,
+    /// With --wide: spread a subject's recordings into columns by this covariate
+    #[arg(long, value_name = "COL")]
+    across: Vec<String>,
+    /// Only this table
+    #[arg(long, value_name = "NAME")]
+    table: Vec<String>,
+    /// Only this result column
+    #[arg(long, value_name = "COL")]
+    metric: Vec<String>,
+    /// Only this variant
+    #[arg(long, value_name = "NAME")]
+    variant: Vec<String>,
+}
+
+impl Exported {
+    pub(crate) fn options(&self) -> Export {
+        let mut export = Export::default();
+        (export.formats, export.wide, export.across) = (self.format.clone(), self.wide, self.across.clone());
+        (export.tables, export.metrics, export.variants) =
+            (self.table.clone(), self.metric.clone(), self.variant.clone());
+        export
+    }
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers.ok_or("write it as I/N, such as 3/20")
 }
 
 #[derive(Args)]
@@ -183,20 +272,11 @@ impl Simulated {
 
 impl Command {
     pub(crate) fn is_strict(&self) -> bool {
-        matches!(self, Command::Run { strict: true, .. } | Command::Ingest { strict: true, .. })
-    }
-
-    /// The folder that the files went into.
-    pub(crate) fn folder(&self) -> &Path {
-        match self {
-            Command::Ingest { out, .. } if !out.is_dir() => out.parent().unwrap_or(out),
-            Command::Init { folder, out, .. } => out.as_ref().unwrap_or(folder),
-            Command::Inspect { file, .. } => file,
-            Command::Demo { out, .. }
-            | Command::Run { out, .. }
-            | Command::Stats { out, .. }
-            | Command::Ingest { out, .. }
-            | Command::Simulate { out, .. } => out,
-        }
+        matches!(
+            self,
+            Command::Run { strict: true, .. }
+                | Command::Ingest { strict: true, .. }
+                | Command::Merge { strict: true, .. }
+        )
     }
 }

@@ -9,8 +9,8 @@ mod progress;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::Parser;
-use dicrotic_pipeline::{Error, ErrorKind, Outcome, Pipeline, TableTest};
+use clap::{CommandFactory, Parser};
+use dicrotic_pipeline::{Error, ErrorKind, Outcome, Pipeline, Results, TableTest};
 
 use crate::args::{Cli, Command, Source};
 use crate::progress::Bar;
@@ -28,6 +28,7 @@ fn main() -> ExitCode {
         // SAFETY: no other thread exists yet. polars takes the size of its pool from nowhere else.
         unsafe {
             std::env::set_var("POLARS_MAX_THREADS", threads.to_string());
+            std::env::set_var("RAYON_NUM_THREADS", threads.to_string());
         }
     }
     let started = Instant::now();
@@ -70,18 +71,32 @@ fn carry_out(cli: &Cli, bar: &Bar) -> Result<Option<Outcome>, Error> {
             inspection::show(file, &prepared(Pipeline::parse("")?, set)?.inspect(file)?);
             return Ok(None);
         }
-        Command::Init { folder, set, .. } => {
-            prepared(Pipeline::parse("")?.input(folder), set)?.init(cli.command.folder())
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "dicrotic", &mut script);
+            messages::print(std::io::stdout(), &String::from_utf8_lossy(&script));
+            return Ok(None);
         }
+        Command::Init { folder, set, out } => {
+            prepared(Pipeline::parse("")?.input(folder), set)?.init(out.as_ref().unwrap_or(folder))
+        }
+        Command::Report { results, recording } => Results::open(results)?.report(recording),
+        Command::Export { results, what, out } => Results::open(results)?
+            .export(&what.options(), out.clone().unwrap_or_else(|| results.join("export"))),
+        Command::Merge { shards, out, .. } => dicrotic_pipeline::merge(shards, out),
         Command::Demo { out, set } => prepared(Pipeline::demo()?, set)?.run(out),
-        Command::Run { source, out, .. } => opened(source)?.run(out),
+        Command::Run { source, out, shard: None, .. } => opened(source)?.run(out),
+        Command::Run { source, out, shard: Some((index, count)), .. } => {
+            opened(source)?.shard(*index, *count)?.run(out)
+        }
         Command::Ingest { source, out, .. } => opened(source)?.ingest(out),
         Command::Simulate { cohort, out } => {
             prepared(Pipeline::parse("[simulate]")?, &cohort.settings())?.simulate(out)
         }
-        Command::Stats { test, table, value, factor, subject, by, set, out } => {
+        Command::Stats { test, table, value, factor, x, subject, by, set, out } => {
             let test = TableTest::new(test, table)?.values(value)?.by(by)?;
             let test = factor.iter().try_fold(test, |test, column| test.factor(column))?;
+            let test = if x.is_empty() { test } else { test.x(x)? };
             let test = subject.iter().try_fold(test, |test, column| test.subject(column))?;
             set.iter().try_fold(test, |test, setting| test.set(setting))?.run(out)
         }

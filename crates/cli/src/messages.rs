@@ -70,12 +70,15 @@ pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
     if outcome.recordings > 0 {
         text += &headline(command, outcome, elapsed);
     }
+    if outcome.reused > 0 {
+        text += &format!("An earlier run into this folder supplied the fits of {}\n", count(outcome.reused));
+    }
     if !outcome.flagged.is_empty() {
         let flags: Vec<_> = outcome.flagged.iter().map(|(flag, n)| format!("{flag} {}", count(*n))).collect();
         text += &format!("Flagged, and kept: {}\n", flags.join(", "));
     }
     text.extend(outcome.overview.iter().map(|overview| format!("\n{}", table(overview))));
-    let folder = command.folder().display().to_string();
+    let folder = outcome.folder.display().to_string();
     let files = outcome.files.iter().map(|file| {
         let rows =
             file.rows.map(|rows| format!("{} {}", count(rows), if rows == 1 { "row " } else { "rows" }));
@@ -97,6 +100,7 @@ fn headline(command: &Command, outcome: &Outcome, elapsed: Duration) -> String {
         Command::Ingest { .. } => "Stored",
         Command::Simulate { .. } => "Wrote",
         Command::Init { .. } => "Read",
+        Command::Merge { .. } => "Merged",
         _ => "Analysed",
     };
     let done = outcome.recordings - outcome.failures.len();

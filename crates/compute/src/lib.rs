@@ -24,3 +24,6 @@ pub use analyser::Analyser;
 pub use duplicates::mark_duplicates;
 pub use rows::Tables;
 pub use variants::Variant;
+
+/// Differs between builds whose results may differ.
+pub const SOURCE_HASH: &str = env!("SOURCE_HASH");

@@ -10,6 +10,12 @@ use crate::variants::axes::{Curve, PInf, Pn, Solver, VelocityFrom};
 use crate::variants::{Choices, Variant};
 use crate::vessel::Vessel;
 
+/// A wider interval of P∞ leaves it undetermined, in mmHg.
+const WIDEST_INTERVAL: f64 = 25.0;
+
+/// A notch, a last sample and the fraction of what lies between.
+type Window = (usize, usize, f64);
+
 /// A beat divided into reservoir and excess by one variant.
 pub(crate) struct Split {
     pub(crate) row: ReservoirRow,
@@ -25,8 +31,7 @@ pub(crate) struct Sweep<'a> {
     p: &'a [f64],
     u: Option<&'a [f64]>,
     dbp: f64,
-    /// By notch, last sample and fraction.
-    windows: Memo<(usize, usize, f64), Option<Diastole>>,
+    windows: Memo<Window, Option<Diastole>>,
     /// By notch.
     systoles: Memo<usize, Option<Systole>>,
     fits: Memo<Problem, Option<(Decay, SystolicRate)>>,
@@ -35,7 +40,7 @@ pub(crate) struct Sweep<'a> {
 /// All that a fit depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Problem {
-    window: (usize, usize, f64),
+    window: Window,
     pn: Option<f64>,
     p_inf: Option<f64>,
     solver: (reservoir::Solver, f64),
@@ -66,6 +71,11 @@ impl<'a> Sweep<'a> {
             None => self.by_moments(split)?,
         };
         self.parameters(&decay, &mut split.row);
+        if let Some(choices) =
+            variant.choices.as_ref().filter(|choices| variant.wants_interval && choices.p_inf == PInf::Free)
+        {
+            self.interval(choices, &decay, &mut split.row)?;
+        }
         let pex = difference(self.p, &pr);
         self.pressures(&pr, &pex, split.notch, &mut split.row);
         split.pex = Some(pex);
@@ -146,16 +156,19 @@ impl<'a> Sweep<'a> {
             .ok_or(Flag::WindowTooShort)
     }
 
+    fn window(&self, choices: &Choices) -> Result<Window, Flag> {
+        let last = self.beat.decay_end.saturating_add_signed(-self.samples(choices.end_trim_ms));
+        Ok((self.notch(choices)?, last, choices.window.0))
+    }
+
     fn samples(&self, ms: f64) -> isize {
         // The nudge keeps an exact half from depending on how dt was rounded.
         (ms / 1000.0 / self.beat.dt * (1.0 + 1e-9)).round() as isize
     }
 
     fn fit(&mut self, choices: &Choices, p_inf: Option<f64>) -> Result<(Decay, SystolicRate), Flag> {
-        let (p, Beat { dt, foot, decay_end, .. }) = (self.p, self.beat);
-        let notch = self.notch(choices)?;
-        let last = decay_end.saturating_add_signed(-self.samples(choices.end_trim_ms));
-        let window = (notch, last, choices.window.0);
+        let (p, Beat { dt, foot, .. }) = (self.p, self.beat);
+        let window @ (notch, ..) = self.window(choices)?;
         let pn = (choices.pn == Pn::Fixed).then_some(p[notch]);
         let solver = match choices.solver {
             Solver::Projection => reservoir::Solver::Projection,
@@ -164,13 +177,29 @@ impl<'a> Sweep<'a> {
             Solver::NelderMead => reservoir::Solver::NelderMead,
         };
         let fit = self.fits.get(Problem { window, pn, p_inf, solver: (solver, choices.tolerance.0) }, || {
-            let diastole =
-                self.windows.get(window, || Diastole::new(p.get(notch..=last)?, *dt, choices.window.0));
+            let diastole = self.windows.get(window, || diastole(p, *dt, window));
             let decay = diastole.as_ref()?.fit_with(pn, p_inf, solver, choices.tolerance.0)?;
             let systole = self.systoles.get(notch, || Systole::new(&p[*foot..=notch], *dt));
             Some((decay, systole.as_ref()?.rate(&decay)?))
         });
         fit.ok_or(Flag::WindowTooShort)
+    }
+
+    fn interval(&mut self, choices: &Choices, decay: &Decay, row: &mut ReservoirRow) -> Result<(), Flag> {
+        let (window, pn) = (self.window(choices)?, (choices.pn == Pn::Fixed).then_some(decay.pn));
+        let interval = self
+            .windows
+            .get(window, || diastole(self.p, self.beat.dt, window))
+            .as_ref()
+            .and_then(|window| window.p_inf_interval(pn, decay));
+        (row.p_inf_low, row.p_inf_high) =
+            (interval.map(|interval| interval.low), interval.and_then(|interval| interval.high));
+        let is_determined = row
+            .p_inf_low
+            .zip(row.p_inf_high)
+            .is_some_and(|(low, high)| low > 0.0 && high - low <= WIDEST_INTERVAL);
+        row.flags.set(Flag::PInfUndetermined, !is_determined);
+        Ok(())
     }
 
     fn parameters(&self, decay: &Decay, row: &mut ReservoirRow) {
@@ -199,6 +228,10 @@ impl<'a> Sweep<'a> {
         row.pri_above_dbp = Some(pri - self.dbp * self.beat.period());
         row.x2 = Some(mean_square(&pex[notch..=decay_end]));
     }
+}
+
+fn diastole(p: &[f64], dt: f64, (notch, last, fraction): Window) -> Option<Diastole> {
+    Diastole::new(p.get(notch..=last)?, dt, fraction)
 }
 
 fn difference(whole: &[f64], part: &[f64]) -> Vec<f64> {

@@ -43,6 +43,8 @@ pub struct Reservoir {
     pub grid: OneOrMany<Grid>,
     /// Whether to write the error of the fit as P∞ runs from 0 to diastolic pressure.
     pub profile: bool,
+    /// Whether to give each fit with a free P∞ a 95 % interval for it. This doubles the time of a sweep.
+    pub intervals: bool,
 }
 
 impl Default for Reservoir {
@@ -51,6 +53,7 @@ impl Default for Reservoir {
             variants: OneOrMany(vec!["published".to_owned()]),
             grid: OneOrMany::default(),
             profile: false,
+            intervals: false,
         }
     }
 }

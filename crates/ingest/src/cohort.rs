@@ -116,6 +116,13 @@ impl Cohort {
         &self.tables
     }
 
+    /// A hash of the recordings' identifiers and files, in order.
+    pub fn listing(&self) -> String {
+        let names =
+            self.entries.iter().flat_map(|entry| [&*entry.known.recording, "\0", &entry.known.file, "\0"]);
+        crate::hash(names.collect::<String>().as_bytes())
+    }
+
     fn read_one(&self, row: usize, assembler: &mut Assembler) -> Recording {
         if let Some(stored) = &self.stored {
             let mut recording = [self.entries[row].known.clone()];

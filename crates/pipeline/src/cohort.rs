@@ -1,6 +1,5 @@
 //! The recordings of a run, read from files or simulated.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -53,10 +52,12 @@ impl Cohort {
         }
     }
 
-    /// The cohort's rows, `size` at a time.
-    pub(crate) fn chunks(&self, size: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let count = self.source().count();
-        (0..count).step_by(size).map(move |start| start..count.min(start + size))
+    /// A hash of which recordings there are, and in what order.
+    pub(crate) fn listing(&self) -> String {
+        match self {
+            Cohort::Read(cohort) => cohort.listing(),
+            Cohort::Simulated(cohort) => cohort.count().to_string(),
+        }
     }
 
     /// `batch`, which describes the recordings from `first` on, with their covariates beside it.

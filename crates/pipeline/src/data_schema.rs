@@ -15,7 +15,10 @@ use crate::settings::Settings;
 const UPDATE: &str = "DICROTIC_UPDATE_SCHEMA";
 
 fn tables() -> Vec<(String, &'static Table)> {
-    let own = results::tables().into_iter().chain([&*VARIANTS, &*COHORT]).map(|table| (table.name().to_owned(), table));
+    let own = results::tables()
+        .into_iter()
+        .chain([&*VARIANTS, &*COHORT])
+        .map(|table| (table.name().to_owned(), table));
     own.chain(summaries::tables().into_iter().map(|table| (format!("stats/{}", table.name()), table)))
         .collect()
 }

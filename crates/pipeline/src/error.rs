@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Input,
     /// In writing the results.
     Output,
+    /// Nowhere: the caller asked for a stop. The same run carries on from there.
+    Cancelled,
 }
 
 /// The place in a pipeline file that an error points to.

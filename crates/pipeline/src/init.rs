@@ -57,6 +57,7 @@ pub(crate) fn init(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resul
     input.manifest = Some(input.manifest.as_deref().map_or(MANIFEST.into(), near));
     (input.files.0, input.covariates) = (Vec::new(), input.covariates.as_deref().map(near));
     let files = [(PIPELINE, Some(pipeline_text(&input, &picks)?)), (MANIFEST, manifest)];
+    outcome.folder = out.to_owned();
     outcome.files =
         write_new(out, files.into_iter().filter_map(|(name, text)| Some((name, text?))).collect())?;
     Ok(outcome)

@@ -14,12 +14,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assembly;
 mod cohort;
 #[cfg(test)]
 mod data_schema;
 mod document;
 mod error;
 mod export;
+mod fingerprint;
 mod init;
 mod inspect;
 mod outcome;
@@ -31,18 +33,22 @@ mod report;
 mod results;
 mod run;
 mod settings;
+mod shard;
 mod simulated_files;
 mod store;
 mod suggestion;
 mod summaries;
+mod sweep;
 mod table_test;
 
 pub use error::{Error, ErrorKind, Excerpt};
+pub use export::Export;
 pub use inspect::{FoundBeat, Inspection, Trace};
 pub use outcome::{Failure, Outcome, Progress, WrittenFile};
 pub use overview::Overview;
 pub use pipeline::Pipeline;
 pub use results::Results;
+pub use shard::merge;
 pub use table_test::TableTest;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -25,6 +25,8 @@ pub enum Progress {
 pub struct Outcome {
     /// The number of recordings, those that failed included.
     pub recordings: usize,
+    /// How many of them were not analysed again, because an earlier run had left their results.
+    pub reused: usize,
     /// Whether they were simulated.
     pub simulated: bool,
     /// The recordings that gave no results.
@@ -35,6 +37,8 @@ pub struct Outcome {
     pub failed_statistics: Vec<String>,
     /// Anything else that the user should know.
     pub warnings: Vec<String>,
+    /// The folder that the files are in.
+    pub folder: PathBuf,
     /// The files that were written.
     pub files: Vec<WrittenFile>,
     /// The main results at a glance, if the statistics describe the variants.

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, fs};
 
-use dicrotic_schema::BadSetting;
 use toml::Value;
 
 use crate::document::{self, Document};
 use crate::error::{Error, Result};
 use crate::outcome::{Outcome, Progress};
 use crate::settings::Settings;
+use crate::shard::Shard;
 use crate::{Inspection, init, inspect, run, simulated_files, store};
 
 /// Far more than any pipeline file holds, in bytes.
@@ -28,6 +29,8 @@ pub struct Pipeline {
     /// Whether the statistics were asked for, so that one that does not apply deserves a word.
     pub(crate) asks_for_stats: bool,
     threads: usize,
+    pub(crate) shard: Option<Shard>,
+    cancelled: Arc<AtomicBool>,
     observer: Arc<dyn Fn(Progress) + Send + Sync>,
 }
 
@@ -72,6 +75,8 @@ impl Pipeline {
             input: None,
             asks_for_stats: true,
             threads: 0,
+            shard: None,
+            cancelled: Arc::default(),
             observer: Arc::new(|_| ()),
         })
     }
@@ -105,6 +110,18 @@ impl Pipeline {
     #[must_use]
     pub fn threads(self, threads: usize) -> Pipeline {
         Pipeline { threads, ..self }
+    }
+
+    /// Makes a run analyse only the `index`th of `count` parts of the cohort, counted from 1, into a
+    /// folder of its own inside the output folder. [`merge`](crate::merge) completes the work.
+    pub fn shard(self, index: usize, count: usize) -> Result<Pipeline> {
+        Ok(Pipeline { shard: Some(Shard::new(index, count)?), ..self })
+    }
+
+    /// Makes a run stop after its current chunk once `cancelled` is true.
+    #[must_use]
+    pub fn cancel_on(self, cancelled: Arc<AtomicBool>) -> Pipeline {
+        Pipeline { cancelled, ..self }
     }
 
     /// Calls `observer`, from any thread, as the work goes on.
@@ -175,13 +192,6 @@ impl Pipeline {
             simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
         }
         settings.simulate = settings.simulate.filter(|_| settings.input.is_empty());
-        for (key, asked) in [("report", settings.output.report)] {
-            if asked {
-                return Err(self.document.blame(
-                    &BadSetting::new(key, "this version cannot write it; set it to false").within("output"),
-                ));
-            }
-        }
         Ok(settings)
     }
 
@@ -193,6 +203,16 @@ impl Pipeline {
             }
             Some(bad) => self.document.blame(&bad.clone().within("input")),
             None => Error::new(crate::ErrorKind::Input, error),
+        }
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        match self.cancelled.load(Ordering::Relaxed) {
+            true => Err(Error::new(
+                crate::ErrorKind::Cancelled,
+                "the run was stopped; start it again to carry on",
+            )),
+            false => Ok(()),
         }
     }
 

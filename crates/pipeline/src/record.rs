@@ -1,18 +1,19 @@
 //! `run.json`: what was run, on what, and how long it took.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
+use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
-use dicrotic_compute::{Analyser, Variant};
+use dicrotic_compute::Analyser;
 use dicrotic_schema::FORMAT_VERSION;
-use dicrotic_schema::results::RECORDINGS;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::cohort::Cohort;
 use crate::error::Result;
-use crate::output::{Folder, PROGRAM, StoredTable};
+use crate::output::{Folder, PROGRAM};
 use crate::settings::Settings;
+use crate::shard::Shard;
 use crate::{Outcome, VERSION, WrittenFile};
 
 pub(crate) const FILE: &str = "run.json";
@@ -22,23 +23,17 @@ pub(crate) struct Record {
     started: Instant,
     last_lap: Instant,
     timings: Map<String, Value>,
+    key: String,
+    shard: Option<Shard>,
+    /// The manifest and other tables that were read, with their hashes.
+    tables: Vec<(PathBuf, String)>,
 }
 
+/// The hashes may be many, so they are written without first becoming JSON values.
 #[derive(Serialize)]
 struct Contents<'a> {
-    /// First, since it marks the file as dicrotic's.
-    program: &'static str,
-    version: &'static str,
-    format_version: u32,
-    simulated: bool,
-    recordings: usize,
-    failed: usize,
-    warnings: Vec<&'a String>,
-    settings: &'a Settings,
-    variants: &'a [Variant],
-    threads: usize,
-    timings_s: &'a Map<String, Value>,
-    files: Vec<Value>,
+    #[serde(flatten)]
+    summary: Value,
     inputs: Vec<Hashed<'a>>,
 }
 
@@ -50,54 +45,72 @@ struct Hashed<'a> {
 
 impl Record {
     pub(crate) fn start() -> Record {
-        Record { started: Instant::now(), last_lap: Instant::now(), timings: Map::new() }
+        let now = Instant::now();
+        Record {
+            started: now,
+            last_lap: now,
+            timings: Map::new(),
+            key: String::new(),
+            shard: None,
+            tables: Vec::new(),
+        }
     }
 
     /// Notes the time that a stage took.
     pub(crate) fn lap(&mut self, stage: &str) {
-        self.timings
-            .insert(stage.to_owned(), seconds_since(std::mem::replace(&mut self.last_lap, Instant::now())));
+        let start = std::mem::replace(&mut self.last_lap, Instant::now());
+        self.timings.insert(stage.to_owned(), seconds(self.last_lap - start));
+        self.timings.shift_remove("total");
+        self.timings.insert("total".to_owned(), seconds(self.last_lap - self.started));
+    }
+
+    pub(crate) fn describe(&mut self, key: &str, shard: Option<Shard>, tables: &[(PathBuf, String)]) {
+        (self.key, self.shard, self.tables) = (key.to_owned(), shard, tables.to_vec());
+    }
+
+    /// Everything but the recordings' hashes. `program` comes first, since it marks the file as dicrotic's.
+    pub(crate) fn summary(&self, settings: &Settings, analyser: &Analyser, outcome: &Outcome) -> Value {
+        let file = |file: &WrittenFile| json!({ "file": file.path.to_string_lossy(), "rows": file.rows });
+        let tables = self
+            .tables
+            .iter()
+            .map(|(path, hash)| json!({ "file": path.to_string_lossy(), "xxh3_128": hash }));
+        json!({
+            "program": PROGRAM,
+            "version": VERSION,
+            "format_version": FORMAT_VERSION,
+            "simulated": outcome.simulated,
+            "recordings": outcome.recordings,
+            "failed": outcome.failures.len(),
+            "reused": outcome.reused,
+            "warnings": outcome.failed_statistics.iter().chain(&outcome.warnings).collect::<Vec<_>>(),
+            "settings": serde_json::to_value(settings).unwrap_or_default(),
+            "variants": analyser.variants(),
+            "key": self.key,
+            "shard": self.shard,
+            "threads": rayon::current_num_threads(),
+            "timings_s": self.timings,
+            "files": outcome.files.iter().map(file).collect::<Vec<_>>(),
+            "input_tables": tables.collect::<Vec<_>>(),
+        })
     }
 
     pub(crate) fn write(
-        mut self,
+        self,
         folder: &Folder,
         settings: &Settings,
         analyser: &Analyser,
-        cohort: &Cohort,
-        tables: &[StoredTable],
+        recordings: Option<&RecordBatch>,
         outcome: &Outcome,
     ) -> Result<WrittenFile> {
-        let recordings = tables.iter().find(|table| table.name == RECORDINGS.name());
-        let recordings =
-            recordings.map(|table| table.read(&["file".to_owned(), "hash".to_owned()])).transpose()?;
         let files = recordings
-            .iter()
+            .into_iter()
             .flat_map(|rows| rows["file"].as_string::<i32>().iter().zip(rows["hash"].as_string::<i32>()));
-        let read_tables = cohort.tables().iter().map(|(path, hash)| (path.to_str(), Some(hash.as_str())));
-        self.timings.insert("total".to_owned(), seconds_since(self.started));
-        let contents = Contents {
-            program: PROGRAM,
-            version: VERSION,
-            format_version: FORMAT_VERSION,
-            simulated: outcome.simulated,
-            recordings: outcome.recordings,
-            failed: outcome.failures.len(),
-            warnings: outcome.failed_statistics.iter().chain(&outcome.warnings).collect(),
-            settings,
-            variants: analyser.variants(),
-            threads: rayon::current_num_threads(),
-            timings_s: &self.timings,
-            files: tables.iter().map(|table| json!({ "file": table.path, "rows": table.rows })).collect(),
-            inputs: read_tables
-                .chain(files)
-                .filter_map(|(file, hash)| Some(Hashed { file: file?, xxh3_128: hash? }))
-                .collect(),
-        };
-        folder.write_json(FILE, &contents)
+        let inputs = files.filter_map(|(file, hash)| Some(Hashed { file: file?, xxh3_128: hash? })).collect();
+        folder.write_json(FILE, &Contents { summary: self.summary(settings, analyser, outcome), inputs })
     }
 }
 
-fn seconds_since(instant: Instant) -> Value {
-    (instant.elapsed().as_micros() as f64 / 1e6).into()
+fn seconds(duration: std::time::Duration) -> Value {
+    (duration.as_micros() as f64 / 1e6).into()
 }

@@ -2,27 +2,21 @@
 
 use std::path::Path;
 
-use arrow_array::RecordBatch;
-use arrow_select::concat::concat_batches;
-use dicrotic_compute::{Analyser, Tables, mark_duplicates};
-use dicrotic_schema::Table;
+use dicrotic_compute::{Analyser, SOURCE_HASH};
+use dicrotic_schema::cohort::Source;
 use dicrotic_schema::results::{self, RECORDINGS};
+use dicrotic_schema::variants::VARIANTS;
 use dicrotic_stats::Test;
-use rayon::prelude::*;
+use serde_json::json;
 
 use crate::cohort::Cohort;
-use crate::error::{Error, Result};
-use crate::output::{Command, Folder, StoredTable, TableWriter};
+use crate::error::Result;
+use crate::output::{Command, Folder, StoredTable, file_of};
 use crate::record::{self, Record};
 use crate::settings::Settings;
 use crate::summaries::{self, Summaries};
-use crate::{Outcome, Overview, Pipeline, Progress};
-
-/// About this many cells are held at once, and become one row group of each table.
-const CELLS_AT_ONCE: usize = 4_000_000;
-
-/// In recordings.
-const FIRST_CHUNK: usize = 32;
+use crate::sweep::Sweep;
+use crate::{Outcome, Overview, Pipeline, Progress, VERSION, report};
 
 pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
     let mut record = Record::start();
@@ -31,93 +25,103 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
     summaries::check(&mut settings.stats, &analyser).map_err(blame)?;
     let cohort = Cohort::open(pipeline, &settings, out)?;
     summaries::check_names(&settings.stats, &analyser, cohort.source().covariates()).map_err(blame)?;
+    // The record must lead back to the recordings from any working directory.
+    settings.input.resolve_paths(&std::env::current_dir().unwrap_or_default(), |_| false);
 
-    let stats = settings.stats.iter().map(|analysis| summaries::path(analysis.test));
-    let planned: Vec<String> =
-        analyser.tables().into_iter().map(path).chain(stats).chain([record::FILE.to_owned()]).collect();
-    let folder = Folder::open(out, Command::Run, &planned)?;
+    let (key, count) = (key(&settings, &cohort), cohort.source().count());
+    let (out, recordings) = match pipeline.shard {
+        Some(shard) => (out.join(shard.folder()), shard.of(count)),
+        None => (out.to_owned(), 0..count),
+    };
+    let folder = open_folder(&out, &settings, &analyser)?;
     record.lap("open");
 
-    let mut outcome = Outcome { simulated: settings.simulate.is_some(), ..Outcome::default() };
-    let mut tables = analyse(pipeline, &analyser, &cohort, &folder, &mut outcome)?;
-    outcome.warnings = cohort.warnings();
+    let sweep =
+        Sweep { pipeline, analyser: &analyser, cohort: &cohort, folder: &folder, key: &key, recordings };
+    let (tables, reused) = sweep.run()?;
     record.lap("analyse");
-
-    pipeline.report(Progress::Summarising);
-    let summaries = Summaries::compute(pipeline, &settings.stats, &tables, &mut outcome)?;
-    tables.extend(summaries.write(&folder)?);
-    let variants: Vec<&str> = analyser.variants().iter().map(|variant| variant.name()).collect();
-    outcome.overview = Overview::of(&summaries, &variants);
-    record.lap("statistics");
-
-    outcome.files = tables.iter().map(StoredTable::file).collect();
-    outcome.files.push(record.write(&folder, &settings, &analyser, &cohort, &tables, &outcome)?);
-    let every_table =
-        results::tables().into_iter().map(path).chain(Test::ALL.iter().map(|&test| summaries::path(test)));
-    folder.commit(&outcome.files, every_table)?;
-    Ok(outcome)
+    record.describe(&key, pipeline.shard, cohort.tables());
+    let outcome = Outcome { reused, warnings: cohort.warnings(), ..Outcome::default() };
+    let finish = Finish { pipeline, settings: &settings, analyser: &analyser, source: Some(cohort.source()) };
+    finish.run(folder, tables, record, outcome)
 }
 
-fn path(table: &Table) -> String {
-    format!("{}.parquet", table.name())
+/// Stands for all that the result tables depend on, apart from what the recordings hold.
+fn key(settings: &Settings, cohort: &Cohort) -> String {
+    let fitted = format!("{:?}", (&settings.input, &settings.simulate, settings.analysis()));
+    let covariates: Vec<_> =
+        cohort.source().covariates().schema_ref().fields().iter().map(|field| field.name()).collect();
+    let all = json!([VERSION, SOURCE_HASH, fitted, covariates, cohort.listing()]);
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(all.to_string().as_bytes()))
 }
 
-/// Streams the cohort through the analysis and into the tables that it fills.
-fn analyse(
-    pipeline: &Pipeline,
-    analyser: &Analyser,
-    cohort: &Cohort,
-    folder: &Folder,
-    outcome: &mut Outcome,
-) -> Result<Vec<StoredTable>> {
-    let results = analyser.tables().into_iter().filter(|table| table.name() != RECORDINGS.name());
-    let mut writers: Vec<(&'static Table, Option<TableWriter>)> =
-        results.map(|table| (table, None)).collect();
-    let mut recordings = Vec::new();
-    pipeline.report(Progress::Started(cohort.source().count()));
-    // A recording may give one beat or thousands, so each chunk is sized by the rows of the one before.
-    let (mut done, mut size) = (0, FIRST_CHUNK);
-    while done < cohort.source().count() {
-        let chunk = done..cohort.source().count().min(done + size);
-        let parts = analyser
-            .analyse(cohort.source(), chunk.clone(), &|done| pipeline.report(Progress::Advanced(done)));
-        let cells: usize = parts.iter().flatten().map(|(_, rows)| rows.num_rows() * rows.num_columns()).sum();
-        (done, size) = (chunk.end, (CELLS_AT_ONCE * chunk.len() / cells.max(1)).max(FIRST_CHUNK));
-        recordings.extend(batches_of(&RECORDINGS, &parts));
-        writers.par_iter_mut().try_for_each(|(table, writer)| {
-            let batches = batches_of(table, &parts);
-            match writer {
-                _ if batches.is_empty() => Ok(()),
-                Some(writer) => writer.append(&batches),
-                None => {
-                    writer.insert(folder.start_table(&path(table), table, table.schema())?).append(&batches)
-                }
+pub(crate) fn open_folder(out: &Path, settings: &Settings, analyser: &Analyser) -> Result<Folder> {
+    let tables = analyser.tables().into_iter().chain([&*VARIANTS]).map(file_of);
+    let stats = settings.stats.iter().map(|analysis| summaries::path(analysis.test));
+    let others =
+        [record::FILE].into_iter().chain(settings.output.report.then_some("report.html")).map(str::to_owned);
+    Folder::open(out, Command::Run, &tables.chain(stats).chain(others).collect::<Vec<_>>())
+}
+
+/// The stages that follow the analysis, whether it was done here or in shards.
+pub(crate) struct Finish<'a> {
+    pub(crate) pipeline: &'a Pipeline,
+    pub(crate) settings: &'a Settings,
+    pub(crate) analyser: &'a Analyser,
+    /// The recordings, for the report to draw.
+    pub(crate) source: Option<&'a dyn Source>,
+}
+
+impl Finish<'_> {
+    pub(crate) fn run(
+        self,
+        folder: Folder,
+        mut tables: Vec<StoredTable>,
+        mut record: Record,
+        mut outcome: Outcome,
+    ) -> Result<Outcome> {
+        let Finish { pipeline, settings, analyser, source } = self;
+        let columns = ["recording", "message", "flags", "file", "hash"].map(str::to_owned);
+        let recordings = tables
+            .iter()
+            .find(|table| table.name == RECORDINGS.name())
+            .map(|table| table.read(&columns))
+            .transpose()?;
+        recordings.iter().for_each(|rows| outcome.count(rows));
+        outcome.simulated = settings.simulate.is_some();
+
+        let is_whole = pipeline.shard.is_none();
+        if is_whole {
+            pipeline.report(Progress::Summarising);
+            let variants: Vec<_> = analyser.variants().iter().map(|variant| variant.row()).collect();
+            if !variants.is_empty() {
+                tables.push(folder.write_table(
+                    &file_of(&VARIANTS),
+                    &VARIANTS,
+                    &VARIANTS.batch(&variants),
+                )?);
             }
-        })?;
-    }
-    // Duplicates are known only when all recordings are.
-    let recordings = concat_batches(&RECORDINGS.schema(), &recordings)
-        .and_then(|rows| cohort.with_covariates(&mark_duplicates(&rows)?, 0))
-        .map_err(|error| Error::writing(path(&RECORDINGS).as_ref(), error))?;
-    outcome.count(&recordings);
-    let (first, others) = rayon::join(
-        || folder.write_table(&path(&RECORDINGS), &RECORDINGS, &recordings),
-        || {
-            writers
-                .into_par_iter()
-                .filter_map(|(_, writer)| writer)
-                .map(TableWriter::finish)
-                .collect::<Vec<_>>()
-        },
-    );
-    [first].into_iter().chain(others).collect()
-}
+            let summaries = Summaries::compute(pipeline, &settings.stats, &tables, &mut outcome)?;
+            tables.extend(summaries.write(&folder)?);
+            outcome.overview =
+                Overview::of(&summaries, &variants.iter().map(|row| &*row.variant).collect::<Vec<_>>());
+            record.lap("statistics");
+        }
+        outcome.files = tables.iter().map(StoredTable::file).collect();
+        if is_whole && settings.output.report {
+            let summary = record.summary(settings, analyser, &outcome);
+            outcome.files.extend(report::write(&folder, &summary, settings, &tables, source, &[])?);
+            record.lap("report");
+        }
+        outcome.files.push(record.write(&folder, settings, analyser, recordings.as_ref(), &outcome)?);
 
-fn batches_of(table: &Table, parts: &[Tables]) -> Vec<RecordBatch> {
-    parts
-        .iter()
-        .flatten()
-        .filter(|(other, _)| other.name() == table.name())
-        .map(|(_, rows)| rows.clone())
-        .collect()
+        pipeline.check_cancelled()?;
+        let every_table = results::tables().into_iter().chain([&*VARIANTS]).map(file_of);
+        let outdated = every_table
+            .chain(Test::ALL.iter().map(|&test| summaries::path(test)))
+            .chain(folder.earlier_files());
+        outcome.folder = folder.root().to_owned();
+        folder.commit_run(&outcome.files, outdated)?;
+        Ok(outcome)
+    }
 }

@@ -33,13 +33,19 @@ pub(crate) struct Settings {
 }
 
 /// What is written besides the tables.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Output {
-    /// Whether to write an HTML report. Only `false` is available.
+    /// Whether to write `report.html` and its figures.
     pub(crate) report: bool,
     /// Whether to write the separated curves, sample by sample.
     pub(crate) waveforms: bool,
+}
+
+impl Default for Output {
+    fn default() -> Output {
+        Output { report: true, waveforms: false }
+    }
 }
 
 impl Settings {

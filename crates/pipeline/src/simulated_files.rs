@@ -39,10 +39,7 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
         pipeline.report(Progress::Advanced(1));
         let cells: String =
             covariates.columns().iter().map(|column| format!(",{}", cell(column, row))).collect();
-        Ok((
-            format!("{},{},{file}{cells}\n", recording.recording, recording.subject),
-            written,
-        ))
+        Ok((format!("{},{},{file}{cells}\n", recording.recording, recording.subject), written))
     };
     let (lines, mut files): (String, Vec<_>) =
         (0..source.count()).into_par_iter().map(write_one).collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -51,7 +48,8 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
     let names = covariates.schema_ref().fields().iter().map(|field| field.name().trim_start_matches("cuff_"));
     let names: String = names.map(|name| format!(",{name}")).collect();
     let manifest = format!("recording,subject,file{names}\n{lines}");
-    let manifest = WrittenFile { rows: Some(source.count()), ..folder.write_file(MANIFEST, manifest.as_bytes())? };
+    let manifest =
+        WrittenFile { rows: Some(source.count()), ..folder.write_file(MANIFEST, manifest.as_bytes())? };
     let record = json!({
         "program": PROGRAM, "version": VERSION, "format_version": FORMAT_VERSION, "simulated": true, "settings": settings.simulate,
     });
@@ -60,7 +58,13 @@ pub(crate) fn write(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
     let earlier = folder.earlier_files();
     folder.commit(&files, earlier)?;
     let files = vec![manifest, WrittenFile { path: "recordings/".into(), rows: None }, record];
-    Ok(Outcome { recordings: source.count(), simulated: true, files, ..Outcome::default() })
+    Ok(Outcome {
+        recordings: source.count(),
+        simulated: true,
+        folder: out.to_owned(),
+        files,
+        ..Outcome::default()
+    })
 }
 
 fn samples(recording: &Recording) -> String {

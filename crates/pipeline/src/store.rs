@@ -31,7 +31,8 @@ pub(crate) fn store(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
     let (mut group, mut bytes) = (Vec::new(), 0);
 
     pipeline.report(Progress::Started(cohort.source().count()));
-    for chunk in cohort.chunks(4 * rayon::current_num_threads()) {
+    let (count, step) = (cohort.source().count(), 4 * rayon::current_num_threads());
+    for chunk in (0..count).step_by(step).map(|first| first..count.min(first + step)) {
         let read = |row: usize| joined(&cohort.source().read(row..row + 1), row);
         for row in chunk.clone().into_par_iter().map(read).collect::<Result<Vec<_>>>()? {
             outcome.count(&row);
@@ -48,7 +49,8 @@ pub(crate) fn store(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
         pipeline.report(Progress::Advanced(chunk.len()));
     }
     writer.append(&group)?;
-    outcome.files = vec![writer.finish()?.file()];
+    outcome.files = vec![folder.finish_table(writer)?.file()];
+    outcome.folder = out.to_owned();
     outcome.warnings = cohort.warnings();
     folder.commit(&outcome.files, [])?;
     Ok(outcome)

@@ -46,6 +46,11 @@ impl TableTest {
         self.with("factor", column.into())
     }
 
+    /// The predictors of a correlation, regression or ANCOVA.
+    pub fn x<S: Into<String>>(self, columns: impl IntoIterator<Item = S>) -> Result<TableTest> {
+        self.with("x", columns.into_iter().map(Into::into).collect::<Vec<String>>().into())
+    }
+
     /// The column that says whose row it is.
     pub fn subject(self, column: &str) -> Result<TableTest> {
         self.with("subject", column.into())
@@ -90,7 +95,12 @@ impl TableTest {
         let folder = Folder::open(out.as_ref(), Command::Stats, std::slice::from_ref(&file))?;
         let files = vec![folder.write_table(&file, analysis.test.table(), &rows)?.file()];
         folder.commit(&files, [])?;
-        Ok(Outcome { files, overview: crate::Overview::of_summary(&rows), ..Outcome::default() })
+        Ok(Outcome {
+            files,
+            folder: out.as_ref().to_owned(),
+            overview: crate::Overview::of_summary(&rows),
+            ..Outcome::default()
+        })
     }
 
     fn refusal(&self, bad: BadSetting) -> Error {

@@ -88,6 +88,8 @@ flags! {
     PnAtBound = "pn_at_bound",
     /// P∞ is on its bound, 0, or is a share of one that is.
     PInfAtBound = "p_inf_at_bound",
+    /// The interval of P∞ reaches 0, has no upper end or is over 25 mmHg wide.
+    PInfUndetermined = "p_inf_undetermined",
     /// b is on a bound, 0 or 100 /s.
     BAtBound = "b_at_bound",
     /// a is on a bound, 0.01 or 200 /s.

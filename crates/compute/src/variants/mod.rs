@@ -33,6 +33,8 @@ pub struct Variant {
     /// The fit whose P∞ this one takes a share of.
     #[serde(skip)]
     pub(crate) reference: Option<Choices>,
+    #[serde(skip)]
+    pub(crate) wants_interval: bool,
 }
 
 impl Variant {
@@ -48,7 +50,8 @@ impl Variant {
         let Some(choices) = &self.choices else { return row };
         let word = |value: &dyn std::fmt::Debug| Some(snake_case(&format!("{value:?}")));
         let percent = |share: f64| number(100.0 * share).replace('p', ".");
-        (row.pn, row.curve, row.velocity_from) = (word(&choices.pn), word(&choices.curve), word(&choices.velocity_from));
+        (row.pn, row.curve, row.velocity_from) =
+            (word(&choices.pn), word(&choices.curve), word(&choices.velocity_from));
         (row.window, row.solver) = (Some(choices.window.name()), word(&choices.solver));
         row.p_inf = Some(match &choices.p_inf {
             PInf::Free => "free".to_owned(),
@@ -56,14 +59,17 @@ impl Variant {
             PInf::Share { share, of } => format!("{} % of {of}", percent(*share)),
             PInf::ShareOfDbp { share_of_dbp } => format!("{} % of DBP", percent(*share_of_dbp)),
         });
-        (row.end_trim_ms, row.notch_shift_ms) = (Some(choices.end_trim_ms.to_string()), Some(choices.notch_shift_ms.to_string()));
+        (row.end_trim_ms, row.notch_shift_ms) =
+            (Some(choices.end_trim_ms.to_string()), Some(choices.notch_shift_ms.to_string()));
         row.tolerance = Some(format!("{:e}", choices.tolerance.0));
         row
     }
 }
 
 fn snake_case(name: &str) -> String {
-    let letters = name.char_indices().flat_map(|(i, c)| (i > 0 && c.is_uppercase()).then_some('_').into_iter().chain(c.to_lowercase()));
+    let letters = name
+        .char_indices()
+        .flat_map(|(i, c)| (i > 0 && c.is_uppercase()).then_some('_').into_iter().chain(c.to_lowercase()));
     letters.collect()
 }
 
@@ -161,7 +167,12 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
             Some(PInf::Share { of, .. }) => Some(reference(of, &references).map_err(|bad| bad.within(key))?),
             _ => None,
         };
-        Ok(Variant { name: name(choices).into(), choices: choices.clone(), reference })
+        Ok(Variant {
+            name: name(choices).into(),
+            choices: choices.clone(),
+            reference,
+            wants_interval: section.intervals,
+        })
     };
     let mut seen = HashSet::new();
     asked.iter().filter(|(choices, _)| seen.insert(name(choices))).map(variant).collect()

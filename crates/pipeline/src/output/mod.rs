@@ -2,12 +2,16 @@
 
 mod lock;
 mod ownership;
+mod parts;
 mod stored;
 mod table;
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{self, JoinHandle};
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
@@ -17,6 +21,7 @@ use serde::{Deserialize, Serialize};
 use self::lock::Lock;
 pub(crate) use self::ownership::PROGRAM;
 use self::ownership::{Owner, Ownership};
+pub(crate) use self::parts::Parts;
 pub(crate) use self::stored::StoredTable;
 pub(crate) use self::table::TableWriter;
 use crate::WrittenFile;
@@ -43,12 +48,20 @@ impl Command {
     }
 }
 
+/// The file of a result table, within the output folder.
+pub(crate) fn file_of(table: &Table) -> String {
+    format!("{}.parquet", table.name())
+}
+
 /// An output folder that no other process is writing to.
 pub(crate) struct Folder {
     root: PathBuf,
     stage: PathBuf,
+    parts: PathBuf,
     command: Command,
     ownership: Ownership,
+    /// Waits for the disk, which would idle a working thread.
+    background: Mutex<Vec<JoinHandle<Result<()>>>>,
     _lock: Lock,
 }
 
@@ -58,13 +71,36 @@ impl Folder {
         if root.exists() && !root.is_dir() {
             return Err(Error::settings(format!("{} is a file; give --out a folder", root.display())));
         }
-        let ownership = Ownership::of(root);
+        let (ownership, work) = (Ownership::of(root), root.join(WORK));
         planned.iter().try_for_each(|file| ownership.check(file.as_ref()))?;
-        let lock = Lock::take(root, &root.join(WORK))?;
-        let stage = root.join(WORK).join("stage");
+        let (lock, stage, parts) = (Lock::take(root, &work)?, work.join("stage"), work.join("parts"));
         // Whatever is there was left by a process that was killed.
         let _ = fs::remove_dir_all(&stage);
-        Ok(Folder { root: root.to_owned(), stage, command, ownership, _lock: lock })
+        Ok(Folder {
+            root: root.to_owned(),
+            stage,
+            parts,
+            command,
+            ownership,
+            background: Mutex::default(),
+            _lock: lock,
+        })
+    }
+
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The table as an earlier run left it.
+    pub(crate) fn earlier_table(&self, table: &'static Table) -> Option<StoredTable> {
+        let file = file_of(table);
+        let is_ours = self.ownership.owner(file.as_ref()) == Owner::Dicrotic(Some(self.command));
+        is_ours.then(|| StoredTable::open(table, &self.root, &file).ok())?
+    }
+
+    /// The files, other than Parquet and JSON, that this command wrote here earlier.
+    pub(crate) fn earlier_files(&self) -> Vec<String> {
+        self.ownership.listed(self.command)
     }
 
     pub(crate) fn start_table(
@@ -73,7 +109,15 @@ impl Folder {
         table: &'static Table,
         schema: SchemaRef,
     ) -> Result<TableWriter> {
-        TableWriter::new(self, path, table, schema)
+        TableWriter::new(self, &self.stage, path, table, schema)
+    }
+
+    pub(crate) fn finish_table(&self, writer: TableWriter) -> Result<StoredTable> {
+        let (table, file) = writer.close()?;
+        let target = self.root.join(&table.path);
+        // Without the sync, a crash of the machine could leave the name in place before the bytes.
+        self.in_background(move || file.sync_data().map_err(|error| Error::writing(&target, error)));
+        Ok(table)
     }
 
     pub(crate) fn write_table(
@@ -84,7 +128,7 @@ impl Folder {
     ) -> Result<StoredTable> {
         let mut writer = self.start_table(path, table, rows.schema())?;
         writer.append(std::slice::from_ref(rows))?;
-        writer.finish()
+        self.finish_table(writer)
     }
 
     pub(crate) fn write_file(&self, path: &str, bytes: &[u8]) -> Result<WrittenFile> {
@@ -104,46 +148,73 @@ impl Folder {
         path: &str,
         write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<WrittenFile> {
-        let mut out = BufWriter::with_capacity(1 << 16, self.create(path)?);
-        write(&mut out)
-            .and_then(|()| out.flush())
-            .map_err(|error| Error::writing(&self.root.join(path), error))?;
+        let written = create(&self.stage.join(path)).and_then(|file| {
+            let mut out = BufWriter::with_capacity(1 << 16, file);
+            write(&mut out).and_then(|()| out.flush())
+        });
+        written.map_err(|error| Error::writing(&self.root.join(path), error))?;
         Ok(WrittenFile { path: path.into(), rows: None })
     }
 
-    fn create(&self, path: &str) -> Result<File> {
-        let staged = self.stage.join(path);
-        make_parent(&staged)
-            .and_then(|()| File::create(staged))
-            .map_err(|error| Error::writing(&self.root.join(path), error))
+    fn in_background(&self, task: impl FnOnce() -> Result<()> + Send + 'static) {
+        self.background.lock().unwrap_or_else(PoisonError::into_inner).push(thread::spawn(task));
     }
 
-    /// The files, other than Parquet and JSON, that this command wrote here earlier.
-    pub(crate) fn earlier_files(&self) -> Vec<String> {
-        self.ownership.listed(self.command)
+    fn wait(&mut self) -> Result<()> {
+        let tasks = self.background.get_mut().unwrap_or_else(PoisonError::into_inner).drain(..);
+        tasks.filter_map(|task| task.join().ok()).collect::<Vec<_>>().into_iter().collect()
     }
 
     /// Moves `files` into place, in order. Any of `outdated` that is not among them, and that this
     /// command wrote earlier, is removed, so that the folder never mixes two runs.
-    pub(crate) fn commit(mut self, files: &[WrittenFile], outdated: impl IntoIterator<Item = String>) -> Result<()> {
-        for file in files {
-            self.ownership.check(&file.path)?;
-            let target = self.root.join(&file.path);
+    pub(crate) fn commit(
+        mut self,
+        files: &[WrittenFile],
+        outdated: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
+        self.move_into_place(files, outdated)
+    }
+
+    /// The same for a run, whose parts are then of no more use.
+    pub(crate) fn commit_run(
+        mut self,
+        files: &[WrittenFile],
+        outdated: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
+        self.move_into_place(files, outdated)?;
+        let _ = fs::remove_dir_all(&self.parts);
+        Ok(())
+    }
+
+    fn move_into_place(
+        &mut self,
+        files: &[WrittenFile],
+        outdated: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
+        self.wait()?;
+        let kept: HashSet<&Path> = files.iter().map(|file| &*file.path).collect();
+        let is_ours =
+            |path: &String| self.ownership.owner(path.as_ref()) == Owner::Dicrotic(Some(self.command));
+        let outdated: Vec<String> =
+            outdated.into_iter().filter(|path| !kept.contains(Path::new(path))).filter(is_ours).collect();
+        // Tables that an earlier run supplied are in place already.
+        let new: Vec<&Path> =
+            files.iter().map(|file| &*file.path).filter(|path| self.stage.join(path).exists()).collect();
+        for path in &new {
+            self.ownership.check(path)?;
+            let target = self.root.join(path);
             make_parent(&target).map_err(|error| Error::writing(&target, error))?;
         }
-        let is_outdated = |path: &String| {
-            self.ownership.owner(path.as_ref()) == Owner::Dicrotic(Some(self.command))
-        };
-        let outdated: Vec<String> = outdated.into_iter().filter(|path| !self.stage.join(path).exists()).filter(is_outdated).collect();
         // The ledger goes first and knows both versions of each file, so a kill in between disowns none.
-        let paths = files.iter().map(|file| file.path.as_path());
-        self.ownership.enter(paths, &self.stage, self.command).map_err(|error| Error::writing(&self.root, error))?;
+        self.ownership
+            .enter(new.iter().copied(), &self.stage, self.command)
+            .map_err(|error| Error::writing(&self.root, error))?;
         for target in outdated.iter().map(|path| self.root.join(path)) {
             fs::remove_file(&target).map_err(|error| Error::writing(&target, error))?;
         }
-        files.iter().try_for_each(|file| {
-            let target = self.root.join(&file.path);
-            fs::rename(self.stage.join(&file.path), &target).map_err(|error| Error::writing(&target, error))
+        new.iter().try_for_each(|path| {
+            let target = self.root.join(path);
+            fs::rename(self.stage.join(path), &target).map_err(|error| Error::writing(&target, error))
         })
     }
 }
@@ -151,8 +222,13 @@ impl Folder {
 impl Drop for Folder {
     fn drop(&mut self) {
         // The next command clears what cannot be removed now.
+        let _ = self.wait();
         let _ = fs::remove_dir_all(&self.stage);
     }
+}
+
+fn create(path: &Path) -> io::Result<File> {
+    make_parent(path).and_then(|()| File::create(path))
 }
 
 fn make_parent(path: &Path) -> io::Result<()> {

@@ -46,23 +46,35 @@ impl Ownership {
     pub(super) fn of(root: &Path) -> Ownership {
         let ledger = fs::read(root.join(LEDGER)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         let mut ledger: Ledger = ledger.unwrap_or_default();
-        ledger.retain(|file, _| Path::new(file).components().all(|part| matches!(part, Component::Normal(_))));
+        ledger
+            .retain(|file, _| Path::new(file).components().all(|part| matches!(part, Component::Normal(_))));
         Ownership { root: root.to_owned(), ledger }
     }
 
     pub(super) fn listed(&self, command: Command) -> Vec<String> {
-        self.ledger.iter().filter(|(_, entry)| entry.command == command).map(|(file, _)| file.clone()).collect()
+        self.ledger
+            .iter()
+            .filter(|(_, entry)| entry.command == command)
+            .map(|(file, _)| file.clone())
+            .collect()
     }
 
     /// Writes down the files in `stage` that carry no mark of their own.
-    pub(super) fn enter<'a>(&mut self, files: impl Iterator<Item = &'a Path>, stage: &Path, command: Command) -> io::Result<()> {
-        let mut unmarked = files.filter(|file| !matches!(extension(file).as_str(), "parquet" | "json")).peekable();
+    pub(super) fn enter<'a>(
+        &mut self,
+        files: impl Iterator<Item = &'a Path>,
+        stage: &Path,
+        command: Command,
+    ) -> io::Result<()> {
+        let mut unmarked =
+            files.filter(|file| !matches!(extension(file).as_str(), "parquet" | "json")).peekable();
         if unmarked.peek().is_none() {
             return Ok(());
         }
         self.ledger.retain(|file, _| self.root.join(file).exists());
         for file in unmarked {
-            let hashes = [hash_file(&stage.join(file))?].into_iter().chain(hash_file(&self.root.join(file))).collect();
+            let hashes =
+                [hash_file(&stage.join(file))?].into_iter().chain(hash_file(&self.root.join(file))).collect();
             self.ledger.insert(file.to_string_lossy().into_owned(), Entry { command, hashes });
         }
         fs::write(stage.join(LEDGER), serde_json::to_vec(&self.ledger)?)?;

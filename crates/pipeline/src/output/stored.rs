@@ -8,7 +8,9 @@ use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, new_empty_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use dicrotic_schema::{Columns, Table};
 use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
 use parquet::errors::ParquetError;
 use rayon::prelude::*;
 
@@ -35,7 +37,10 @@ impl StoredTable {
         let location = folder.join(path);
         let load = || ArrowReaderMetadata::load(&File::open(&location)?, ArrowReaderOptions::new());
         let metadata = load().map_err(|error| unreadable(&location, error))?;
-        let (schema, rows) = (metadata.schema().clone(), metadata.metadata().file_metadata().num_rows() as usize);
+        let (schema, rows) = (
+            Arc::new(Schema::new(metadata.schema().fields().clone())),
+            metadata.metadata().file_metadata().num_rows() as usize,
+        );
         Ok(StoredTable { name: table.name(), path: path.to_owned(), schema, rows, location, metadata })
     }
 
@@ -43,11 +48,24 @@ impl StoredTable {
         WrittenFile { path: self.path.clone().into(), rows: Some(self.rows) }
     }
 
+    /// A value of the file's metadata.
+    pub(crate) fn note(&self, key: &str) -> Option<&str> {
+        let pairs = self.metadata.metadata().file_metadata().key_value_metadata()?;
+        pairs.iter().find(|pair| pair.key == key)?.value.as_deref()
+    }
+
+    pub(crate) fn read_all(&self) -> Result<RecordBatch> {
+        self.read(&self.schema.fields().iter().map(|field| field.name().clone()).collect::<Vec<_>>())
+    }
+
     /// The named columns, read in parallel. Text is plain.
     pub(crate) fn read(&self, names: &[String]) -> Result<RecordBatch> {
-        let wanted: Vec<usize> = (0..self.schema.fields().len()).filter(|&i| names.contains(self.schema.field(i).name())).collect();
+        let wanted: Vec<usize> = (0..self.schema.fields().len())
+            .filter(|&i| names.contains(self.schema.field(i).name()))
+            .collect();
         let read = || -> Parquet<RecordBatch> {
-            let columns = wanted.par_iter().map(|&i| self.decode(i, self.metadata.clone())).collect::<Parquet<_>>()?;
+            let columns =
+                wanted.par_iter().map(|&i| self.decode(i, self.metadata.clone())).collect::<Parquet<_>>()?;
             let options = RecordBatchOptions::new().with_row_count(Some(self.rows));
             Ok(RecordBatch::try_new_with_options(Arc::new(self.schema.project(&wanted)?), columns, &options)?)
         };
@@ -55,10 +73,15 @@ impl StoredTable {
     }
 
     fn decode(&self, column: usize, metadata: ArrowReaderMetadata) -> Parquet<ArrayRef> {
-        let reader = ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(&self.location)?, metadata);
+        let reader =
+            ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(&self.location)?, metadata);
         let mask = ProjectionMask::roots(reader.parquet_schema(), [column]);
-        let batch = reader.with_projection(mask).with_batch_size(self.rows.max(1)).build()?.next().transpose()?;
-        Ok(batch.map_or_else(|| new_empty_array(self.schema.field(column).data_type()), |batch| batch.column(0).clone()))
+        let batch =
+            reader.with_projection(mask).with_batch_size(self.rows.max(1)).build()?.next().transpose()?;
+        Ok(batch.map_or_else(
+            || new_empty_array(self.schema.field(column).data_type()),
+            |batch| batch.column(0).clone(),
+        ))
     }
 
     /// Labels repeat from row to row, and take far less room as a dictionary.
@@ -90,5 +113,8 @@ impl Columns for StoredTable {
 }
 
 fn unreadable(path: &Path, error: ParquetError) -> Error {
-    Error::new(ErrorKind::Input, format!("{} cannot be read: {error}; run the analysis again", path.display()))
+    Error::new(
+        ErrorKind::Input,
+        format!("{} cannot be read: {error}; run the analysis again", path.display()),
+    )
 }

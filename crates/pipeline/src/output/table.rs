@@ -6,19 +6,20 @@ use std::path::{Path, PathBuf};
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, SchemaRef};
 use dicrotic_schema::{FORMAT_VERSION, Table};
-use parquet::arrow::arrow_writer::{ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::Compression;
+use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
 use rayon::prelude::*;
 
-use super::{Folder, StoredTable};
 use super::ownership::{COMMAND_KEY, PROGRAM};
-use crate::error::{Error, Result};
+use super::{Folder, StoredTable, create};
 use crate::VERSION;
+use crate::error::{Error, Result};
 
 type Parquet<T> = std::result::Result<T, ParquetError>;
 
@@ -37,6 +38,7 @@ pub(crate) struct TableWriter {
 impl TableWriter {
     pub(super) fn new(
         folder: &Folder,
+        stage: &Path,
         path: &str,
         table: &'static Table,
         schema: SchemaRef,
@@ -53,16 +55,17 @@ impl TableWriter {
             ))
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::None)
+            .set_offset_index_disabled(true)
             .set_dictionary_enabled(false);
         // Labels repeat, and measurements do not.
         for field in schema.fields().iter().filter(|field| *field.data_type() == DataType::Utf8) {
             properties = properties.set_column_dictionary_enabled(field.name().as_str().into(), true);
         }
-        let (stage, target) = (folder.stage.clone(), folder.root.join(path));
-        let (file, columns) =
-            ArrowWriter::try_new(folder.create(path)?, schema.clone(), Some(properties.build()))
-                .and_then(ArrowWriter::into_serialized_writer)
-                .map_err(|error| Error::writing(&target, error))?;
+        let (stage, target) = (stage.to_owned(), folder.root.join(path));
+        let file = create(&stage.join(path)).map_err(|error| Error::writing(&target, error))?;
+        let (file, columns) = ArrowWriter::try_new(file, schema.clone(), Some(properties.build()))
+            .and_then(ArrowWriter::into_serialized_writer)
+            .map_err(|error| Error::writing(&target, error))?;
         Ok(TableWriter { table, schema, path: path.to_owned(), stage, target, file, columns })
     }
 
@@ -92,11 +95,39 @@ impl TableWriter {
         group.close().map(drop)
     }
 
-    pub(crate) fn finish(self) -> Result<StoredTable> {
-        // Without the sync, a crash of the machine could leave the name in place before the bytes.
-        let synced = self.file.into_inner().and_then(|file| Ok(file.sync_data()?));
-        synced.map_err(|error| unwritable(&self.target, error))?;
-        StoredTable::open(self.table, &self.stage, &self.path)
+    /// Adds the row groups of a table of the same kind, as they are encoded.
+    pub(crate) fn copy(&mut self, other: &StoredTable) -> Result<()> {
+        let mut copy = || -> Parquet<()> {
+            let source = File::open(&other.location)?;
+            for group in other.metadata.metadata().row_groups() {
+                let mut copied = self.file.next_row_group()?;
+                for column in group.columns() {
+                    let chunk = ColumnCloseResult {
+                        bytes_written: column.compressed_size() as u64,
+                        rows_written: group.num_rows() as u64,
+                        metadata: column.clone(),
+                        bloom_filter: None,
+                        column_index: None,
+                        offset_index: None,
+                    };
+                    copied.append_column(&source, chunk)?;
+                }
+                copied.close()?;
+            }
+            Ok(())
+        };
+        copy().map_err(|error| unwritable(&self.target, error))
+    }
+
+    /// Adds a pair to the file's metadata.
+    pub(crate) fn note(&mut self, key: &str, value: &str) {
+        self.file.append_key_value_metadata(KeyValue::new(key.to_owned(), value.to_owned()));
+    }
+
+    /// The whole table, and its file, which is not yet synced.
+    pub(super) fn close(self) -> Result<(StoredTable, File)> {
+        let file = self.file.into_inner().map_err(|error| unwritable(&self.target, error))?;
+        Ok((StoredTable::open(self.table, &self.stage, &self.path)?, file))
     }
 }
 

@@ -33,11 +33,18 @@ impl Diastole {
         let allowed = (t * t * sse / df * ((1.0 + rho) / (1.0 - rho)).min(n)).sqrt();
 
         // The square root of the extra error is nearly straight in P∞, so its root is quickly found.
-        let excess = |p_inf: f64| self.fit(pn, Some(p_inf)).map_or(f64::NAN, |fit| (fit.sse - best.sse).max(0.0).sqrt() - allowed);
+        let excess = |p_inf: f64| {
+            self.fit(pn, Some(p_inf)).map_or(f64::NAN, |fit| (fit.sse - best.sse).max(0.0).sqrt() - allowed)
+        };
         let top = self.window.samples().fold(0.0, |top, (_, p)| p.max(top));
         let (centre, bottom, top) = ((best.p_inf, -allowed), (0.0, excess(0.0)), (top, excess(top)));
-        let low = if bottom.1 > 0.0 && centre.0 > 0.0 { root_within(excess, bottom, centre, TOLERANCE)? } else { 0.0 };
-        let high = (top.1 > 0.0 && top.0 > centre.0).then(|| root_within(excess, centre, top, TOLERANCE)).flatten();
+        let low = if bottom.1 > 0.0 && centre.0 > 0.0 {
+            root_within(excess, bottom, centre, TOLERANCE)?
+        } else {
+            0.0
+        };
+        let high =
+            (top.1 > 0.0 && top.0 > centre.0).then(|| root_within(excess, centre, top, TOLERANCE)).flatten();
         Some(Interval { low, high })
     }
 }
@@ -54,20 +61,30 @@ mod tests {
                 *error = memory * *error + 0.3 * noise(i, seed);
                 Some(*error)
             });
-            let p: Vec<f64> = errors.skip(50).zip(0..).map(|(error, i)| Decay::new(110.0, 55.0, 2.5).at(f64::from(i) * 0.005) + error).collect();
+            let p: Vec<f64> = errors
+                .skip(50)
+                .zip(0..)
+                .map(|(error, i)| Decay::new(110.0, 55.0, 2.5).at(f64::from(i) * 0.005) + error)
+                .collect();
             let window = Diastole::new(&p, 0.005, 1.0).unwrap();
             let found = window.p_inf_interval(None, &window.fit(None, None).unwrap()).unwrap();
             found.low..found.high.unwrap()
         };
         let intervals: Vec<_> = (0..400).map(interval).collect();
         let holding = intervals.iter().filter(|interval| interval.contains(&55.0)).count();
-        (holding as f64 / 400.0, intervals.iter().map(|interval| interval.end - interval.start).sum::<f64>() / 400.0)
+        (
+            holding as f64 / 400.0,
+            intervals.iter().map(|interval| interval.end - interval.start).sum::<f64>() / 400.0,
+        )
     }
 
     #[test]
     fn covers_the_truth_as_often_as_it_claims_and_widens_with_correlated_noise() {
         let (white, correlated) = (coverage(0.0), coverage(0.6));
-        assert!((0.92..0.98).contains(&white.0) && (0.88..0.98).contains(&correlated.0), "{white:?} {correlated:?}");
+        assert!(
+            (0.92..0.98).contains(&white.0) && (0.88..0.98).contains(&correlated.0),
+            "{white:?} {correlated:?}"
+        );
         assert!(correlated.1 > 2.0 * white.1);
     }
 

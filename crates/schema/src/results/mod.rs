@@ -149,6 +149,10 @@ row! {
         Metric pn: Option<f64> = "mmHg";
         /// The asymptote of the diastolic decay, P∞.
         Metric p_inf: Option<f64> = "mmHg";
+        /// Lower end of the 95 % profile interval of P∞, if asked for and P∞ is fitted.
+        Detail p_inf_low: Option<f64> = "mmHg";
+        /// Its upper end; null where the data set none.
+        Detail p_inf_high: Option<f64> = "mmHg";
         /// The systolic rate constant.
         Metric a: Option<f64> = "1/s";
         /// The diastolic rate constant.
