@@ -122,6 +122,10 @@ flags! {
     NoShoulder = "no_shoulder",
     /// The pulse has no systolic inflection point.
     NoInflection = "no_inflection",
+    /// The shoulder is faint, or another is nearly as likely, so a little noise could move it.
+    UncertainShoulder = "uncertain_shoulder",
+    /// No covariate `sex` says female or male, so there is no LVETI.
+    UnknownSex = "unknown_sex",
     /// The row rests on a flow that was modelled from pressure, and not measured.
     ModelledFlow = "modelled_flow",
     /// The model could not be fitted.

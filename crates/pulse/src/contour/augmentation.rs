@@ -63,7 +63,7 @@ pub struct SystolicWaves {
     pub by_shoulder: Augmentation,
     /// From the point where the second derivative rises through zero, if it does.
     pub by_inflection: Option<Augmentation>,
-    /// The systolic area above P1 from the first shoulder on, in mmHg·s; 0 in type C.
+    /// The systolic area above P1, in mmHg·s; 0 in type C.
     pub wasted_effort: f64,
     /// Whether the shoulder is faint, or another is nearly as likely.
     pub is_uncertain: bool,

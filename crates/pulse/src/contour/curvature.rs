@@ -19,6 +19,8 @@ pub(super) struct Curvature {
     pub(super) values: Vec<f64>,
     /// The standard deviation that noise gives them.
     pub(super) noise: f64,
+    /// The first derivative at the same points, to scale.
+    pub(super) slopes: Vec<f64>,
 }
 
 impl Curvature {
@@ -28,8 +30,10 @@ impl Curvature {
         let steps = STEPS as f64;
         let width = (steps * (gain / TOLERATED_NOISE).powf(0.4)).clamp(WIDTH.0, WIDTH.1);
         let bend = |p: &[f64]| (p[0] - 2.0 * p[1] + p[2]) * steps * steps / pulse;
+        let smooth = on_grid(p, notch as f64, width);
         Curvature {
-            values: on_grid(p, notch as f64, width).windows(3).map(bend).collect(),
+            values: smooth.windows(3).map(bend).collect(),
+            slopes: smooth.windows(3).map(|p| p[2] - p[0]).collect(),
             noise: gain / (width / steps).powf(2.5),
         }
     }

@@ -5,7 +5,7 @@
 //! would be thrown by any ripple.
 
 use super::curvature::{Curvature, STEPS};
-use crate::samples::{argmax, min, vertex};
+use crate::samples::{argmax, max, min, vertex};
 
 /// The steps of the grid at which a hollow may lie.
 const REACH: std::ops::RangeInclusive<usize> = 15..=80;
@@ -18,6 +18,10 @@ const LEAST_PROMINENCE: (f64, f64) = (1.0, 3.0);
 
 /// In a hollow, at most this share of the sharper bend is left.
 const MOST_BEND_LEFT: f64 = 0.3;
+
+/// By a hollow with no inflection, the slope has fallen to this share of the steepest, so that a waver in
+/// the upstroke is no shoulder.
+const MOST_SLOPE_LEFT: f64 = 0.5;
 
 /// A hollow is in doubt if it is under twice as prominent as it must be, or scores under twice another.
 const CLEAR_MARGIN: f64 = 2.0;
@@ -45,8 +49,10 @@ impl Shoulders {
     pub(super) fn find(curvature: &Curvature) -> Option<Shoulders> {
         let d2 = &curvature.values;
         let least = LEAST_PROMINENCE.0.max(LEAST_PROMINENCE.1 * curvature.noise);
-        let mut hollows: Vec<Hollow> =
-            REACH.filter_map(|at| hollow(d2, at)).filter(|hollow| hollow.prominence >= least).collect();
+        let mut hollows: Vec<Hollow> = REACH
+            .filter_map(|at| hollow(curvature, at))
+            .filter(|hollow| hollow.prominence >= least)
+            .collect();
         hollows.sort_by(|a, b| a.score.total_cmp(&b.score));
         let Hollow { at, prominence, score } = hollows.pop()?;
         let before = nearest_bend(d2, (0..=at).rev(), least)?;
@@ -71,9 +77,9 @@ impl Shoulders {
     }
 }
 
-fn hollow(d2: &[f64], at: usize) -> Option<Hollow> {
-    let top = d2[at];
-    if !(top > d2[at - 1] && top >= d2[at + 1]) {
+fn hollow(curvature: &Curvature, at: usize) -> Option<Hollow> {
+    let (d1, d2, top) = (&curvature.slopes[..=at], &curvature.values, curvature.values[at]);
+    if top <= d2[at - 1] || top < d2[at + 1] || (top <= 0.0 && d1[at] > MOST_SLOPE_LEFT * max(d1)) {
         return None;
     }
     let start = d2[..at].iter().rposition(|&x| x > top).unwrap_or(0);

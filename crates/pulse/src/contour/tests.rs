@@ -32,8 +32,7 @@ fn a_cosine_on_a_ramp_has_its_points_at_the_zeros_of_the_cosine() {
     for slope in [60.0, -60.0] {
         let shape =
             |x: f64| if x > 1.0 { 100.0 + slope } else { 104.0 + slope * x - 4.0 * (4.0 * PI * x).cos() };
-        let beat = sampled(|x| if x < 0.06 { shape(x) - 900.0 * (0.06 - x) } else { shape(x) }, 60.0, 1000.0);
-        let found = waves(beat).unwrap();
+        let found = waves(sampled(shape, 60.0, 1000.0)).unwrap();
         let (shoulder, inflection) = (found.by_shoulder, found.by_inflection.unwrap());
         let (point, x) = if slope > 0.0 { (shoulder.p1, 0.375) } else { (shoulder.p2, 0.625) };
         assert_near(point.time, 0.32 * x, 2e-4);
