@@ -29,6 +29,15 @@ impl<const N: usize> Local<N> {
         local
     }
 
+    /// From the residuals alone, by forward differences. The parameters should be of a size near 1.
+    pub(crate) fn by_differences(residuals: impl Fn(&[f64; N]) -> Vec<f64>, x: &[f64; N]) -> Local<N> {
+        const STEP: f64 = 1e-6;
+        let moved: [Vec<f64>; N] =
+            std::array::from_fn(|i| residuals(&std::array::from_fn(|j| x[j] + STEP * f64::from(i == j))));
+        let term = |(k, here): (usize, f64)| (here, moved.each_ref().map(|moved| (moved[k] - here) / STEP));
+        Local::of(residuals(x).into_iter().enumerate().map(term))
+    }
+
     fn bend(&self, step: &[f64; N]) -> f64 {
         dot(step, &self.curvature.map(|row| dot(&row, step)))
     }
@@ -133,6 +142,11 @@ impl<const N: usize, F: Fn(&[f64; N]) -> Local<N>> Bounded<N, F> {
             }
         }
         local
+    }
+
+    /// Which parameters are on a bound.
+    pub(crate) fn at_bound(&self, x: &[f64; N]) -> [bool; N] {
+        std::array::from_fn(|i| x[i] <= self.bounds[i].0 || x[i] >= self.bounds[i].1)
     }
 
     fn clamped(&self, x: &[f64]) -> [f64; N] {

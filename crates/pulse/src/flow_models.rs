@@ -1,1 +1,0 @@
-//! Aortic flow estimated from pressure alone.
