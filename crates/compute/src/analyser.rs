@@ -11,7 +11,9 @@ use rayon::prelude::*;
 use crate::beat::Beat;
 use crate::reservoir::Sweep;
 use crate::rows::{Rows, Tables};
-use crate::settings::{Settings, Waves};
+use crate::separation::Separator;
+use crate::separation::templates::Templates;
+use crate::settings::{Separation, Settings};
 use crate::variants::{self, Variant};
 use crate::vessel::Vessel;
 use crate::waveforms::Waveforms;
@@ -25,6 +27,7 @@ const TASK_SIZE: usize = 32;
 pub struct Analyser {
     settings: Settings,
     variants: Vec<Variant>,
+    separator: Option<Separator>,
     measured: Label,
 }
 
@@ -44,11 +47,18 @@ impl Analyser {
             .try_for_each(|(section, check)| check.unwrap_or(Ok(())).map_err(|bad| bad.within(section)))?;
         let variants =
             reservoir.as_ref().map(variants::expand).transpose().map_err(|bad| bad.within("reservoir"))?;
-        Ok(Analyser {
-            settings: settings.clone(),
-            variants: variants.unwrap_or_default(),
-            measured: "measured".into(),
-        })
+        let variants = variants.unwrap_or_default();
+        let separator = separation.as_ref().map(|section| Separator::new(section, settings, &variants));
+        let separator = separator.transpose().map_err(|bad| bad.within("separation"))?;
+        Ok(Analyser { settings: settings.clone(), variants, separator, measured: "measured".into() })
+    }
+
+    /// Supplies the templates that `separation.template` names, if they are a file's or the cohort's.
+    /// Until then the `averaged` flow gives no results.
+    pub fn use_templates(&mut self, templates: Templates) {
+        if let Some(separator) = &mut self.separator {
+            separator.templates = Some(templates);
+        }
     }
 
     /// The fitting variants, in the order of their rows.
@@ -64,12 +74,26 @@ impl Analyser {
     /// What the pipeline file lacks for it to make a table.
     pub fn missing_for(&self, table: &Table) -> Option<&'static str> {
         let settings = &self.settings;
+        let separates = |by: fn(&Separation) -> bool| settings.separation.as_ref().is_some_and(by);
         let (is_there, what) = match table.name() {
             "recordings" | "beats" => return None,
             "reservoir" => (settings.reservoir.is_some(), "a [reservoir] section"),
             "p_inf_profile" => (self.wants_profile(), "`profile = true` under [reservoir]"),
             "contour" => (settings.contour.is_some(), "a [contour] section"),
-            "separation" | "impedance" => (settings.separation.is_some(), "a [separation] section"),
+            "separation" => (settings.separation.is_some(), "a [separation] section"),
+            "impedance" => {
+                (separates(Separation::measures_flow), "a [separation] section with the flow `measured`")
+            }
+            "waves_modelled" => {
+                (separates(Separation::models_flow), "a flow model to `flows` under [separation]")
+            }
+            "windkessel_flow" => {
+                (separates(Separation::fits_windkessel), "`windkessel` to `flows` under [separation]")
+            }
+            "waveforms_modelled" => (
+                settings.waveforms && separates(Separation::models_flow),
+                "`waveforms = true` under [output], and a flow model under [separation]",
+            ),
             "windkessel" => (settings.windkessel.is_some(), "a [windkessel] section"),
             "waveforms" => (settings.waveforms, "`waveforms = true` under [output]"),
             _ => (settings.waves.is_some(), "a [waves] section"),
@@ -149,8 +173,8 @@ impl Analyser {
             rows.profile.extend(profile::regular(beat));
         }
         rows.contour.extend(settings.contour.as_ref().and_then(|contour| contour.row(beat, sex)));
-        if let Some(separation) = &settings.separation {
-            separation.analyse(&vessel, settings.waves.as_ref().map(Waves::span).unwrap_or_default(), rows);
+        if let Some(separator) = &self.separator {
+            separator.analyse(&vessel, rows);
         }
         rows.windkessel.extend(settings.windkessel.iter().flat_map(|windkessel| windkessel.rows(&vessel)));
     }

@@ -63,6 +63,11 @@ impl Beat {
         self.notch.map_or_else(estimate, |(notch, _)| notch).min(self.end)
     }
 
+    /// The steps from the foot to the notch.
+    pub(crate) fn ejection_steps(&self) -> Option<usize> {
+        self.notch.and_then(|(notch, _)| notch.checked_sub(self.foot))
+    }
+
     /// A signal from the foot to the next foot, or to its own end.
     pub(crate) fn cycle(&self, signal: Signal) -> Option<&[f64]> {
         self.signals.get(signal)?.get(self.foot..)

@@ -23,6 +23,7 @@ mod windkessel;
 pub use analyser::Analyser;
 pub use duplicates::mark_duplicates;
 pub use rows::Tables;
+pub use separation::templates::Templates;
 pub use variants::Variant;
 
 /// Differs between builds whose results may differ.

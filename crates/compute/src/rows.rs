@@ -35,6 +35,9 @@ rows! {
     hemodynamics: HemodynamicsRow => HEMODYNAMICS,
     impedance: ImpedanceRow => IMPEDANCE,
     separation: SeparationRow => SEPARATION,
+    waves_modelled: ModelledWavesRow => WAVES_MODELLED,
+    windkessel_flow: WindkesselFlowRow => WINDKESSEL_FLOW,
     windkessel: WindkesselRow => WINDKESSEL,
     waveforms: WaveformRow => WAVEFORMS,
+    waveforms_modelled: ModelledWaveformRow => WAVEFORMS_MODELLED,
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::beats::settings::Beats;
 pub use crate::contour::Contour;
-pub use crate::separation::Separation;
+pub use crate::separation::settings::{Separation, Template};
 pub use crate::variants::grid::Grid;
 pub use crate::waves::settings::Waves;
 pub use crate::windkessel::Windkessel;

@@ -40,6 +40,11 @@ impl<'a> Vessel<'a> {
         self.beat.signals.get(signal).is_some()
     }
 
+    /// For what needs only the shape of flow.
+    pub(crate) fn flow_or_velocity(&self) -> Option<&[f64]> {
+        self.q.as_deref().or(self.u.as_deref())
+    }
+
     /// The beat's flags, for a result that rests on flow.
     pub(crate) fn flow_flags(&self) -> Flags {
         let mut flags = self.beat.flags;

@@ -188,6 +188,9 @@ impl Pipeline {
         if let Some(path) = &self.input {
             input.point_at(path);
         }
+        if !self.document.is_overridden("separation.template") {
+            settings.resolve_template(&self.base);
+        }
         if let Some(simulation) = &settings.simulate {
             simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
         }

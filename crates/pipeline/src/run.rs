@@ -1,8 +1,11 @@
 //! The order of a run's stages.
 
+pub(crate) mod template;
+
 use std::path::Path;
 
-use dicrotic_compute::{Analyser, SOURCE_HASH};
+use dicrotic_compute::settings::Template;
+use dicrotic_compute::{Analyser, SOURCE_HASH, Templates};
 use dicrotic_schema::cohort::Source;
 use dicrotic_schema::results::{self, RECORDINGS};
 use dicrotic_schema::variants::VARIANTS;
@@ -21,14 +24,20 @@ use crate::{Outcome, Overview, Pipeline, Progress, VERSION, report};
 pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
     let mut record = Record::start();
     let blame = |bad| pipeline.document.blame(&bad);
-    let analyser = Analyser::new(&settings.analysis()).map_err(blame)?;
+    let mut analyser = Analyser::new(&settings.analysis()).map_err(blame)?;
     summaries::check(&mut settings.stats, &analyser).map_err(blame)?;
     let cohort = Cohort::open(pipeline, &settings, out)?;
     summaries::check_names(&settings.stats, &analyser, cohort.source().covariates()).map_err(blame)?;
     // The record must lead back to the recordings from any working directory.
-    settings.input.resolve_paths(&std::env::current_dir().unwrap_or_default(), |_| false);
+    let here = std::env::current_dir().unwrap_or_default();
+    settings.input.resolve_paths(&here, |_| false);
+    settings.resolve_template(&here);
 
-    let (key, count) = (key(&settings, &cohort), cohort.source().count());
+    let supplied = template::supply(pipeline, &settings, cohort.source())?;
+    let (key, count) = (key(&settings, &cohort, supplied.templates.as_ref()), cohort.source().count());
+    if let Some(templates) = supplied.templates {
+        analyser.use_templates(templates);
+    }
     let (out, recordings) = match pipeline.shard {
         Some(shard) => (out.join(shard.folder()), shard.of(count)),
         None => (out.to_owned(), 0..count),
@@ -40,26 +49,37 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
         Sweep { pipeline, analyser: &analyser, cohort: &cohort, folder: &folder, key: &key, recordings };
     let (tables, reused) = sweep.run()?;
     record.lap("analyse");
-    record.describe(&key, pipeline.shard, cohort.tables());
+    record.describe(&key, pipeline.shard, &[cohort.tables(), supplied.input.as_slice()].concat());
     let outcome = Outcome { reused, warnings: cohort.warnings(), ..Outcome::default() };
-    let finish = Finish { pipeline, settings: &settings, analyser: &analyser, source: Some(cohort.source()) };
+    let finish = Finish {
+        pipeline,
+        settings: &settings,
+        analyser: &analyser,
+        source: Some(cohort.source()),
+        template: supplied.output,
+    };
     finish.run(folder, tables, record, outcome)
 }
 
-/// Stands for all that the result tables depend on, apart from what the recordings hold.
-fn key(settings: &Settings, cohort: &Cohort) -> String {
+/// Stands for all that the result tables depend on, apart from what each recording itself holds.
+fn key(settings: &Settings, cohort: &Cohort, templates: Option<&Templates>) -> String {
     let fitted = format!("{:?}", (&settings.input, &settings.simulate, settings.analysis()));
     let covariates: Vec<_> =
         cohort.source().covariates().schema_ref().fields().iter().map(|field| field.name()).collect();
-    let all = json!([VERSION, SOURCE_HASH, fitted, covariates, cohort.listing()]);
+    let templates = templates.map(|templates| templates.hash().to_string());
+    let all = json!([VERSION, SOURCE_HASH, fitted, covariates, cohort.listing(), templates]);
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(all.to_string().as_bytes()))
 }
 
 pub(crate) fn open_folder(out: &Path, settings: &Settings, analyser: &Analyser) -> Result<Folder> {
     let tables = analyser.tables().into_iter().chain([&*VARIANTS]).map(file_of);
     let stats = settings.stats.iter().map(|analysis| summaries::path(analysis.test));
-    let others =
-        [record::FILE].into_iter().chain(settings.output.report.then_some("report.html")).map(str::to_owned);
+    let template = (settings.template() == Some(&Template::Cohort)).then_some(template::FILE);
+    let others = [record::FILE]
+        .into_iter()
+        .chain(template)
+        .chain(settings.output.report.then_some("report.html"))
+        .map(str::to_owned);
     Folder::open(out, Command::Run, &tables.chain(stats).chain(others).collect::<Vec<_>>())
 }
 
@@ -70,6 +90,8 @@ pub(crate) struct Finish<'a> {
     pub(crate) analyser: &'a Analyser,
     /// The recordings, for the report to draw.
     pub(crate) source: Option<&'a dyn Source>,
+    /// The file of the flow template, if the cohort gave one.
+    pub(crate) template: Option<Vec<u8>>,
 }
 
 impl Finish<'_> {
@@ -80,7 +102,7 @@ impl Finish<'_> {
         mut record: Record,
         mut outcome: Outcome,
     ) -> Result<Outcome> {
-        let Finish { pipeline, settings, analyser, source } = self;
+        let Finish { pipeline, settings, analyser, source, template } = self;
         let columns = ["recording", "message", "flags", "file", "hash"].map(str::to_owned);
         let recordings = tables
             .iter()
@@ -108,6 +130,7 @@ impl Finish<'_> {
             record.lap("statistics");
         }
         outcome.files = tables.iter().map(StoredTable::file).collect();
+        outcome.files.extend(template.map(|text| folder.write_file(template::FILE, &text)).transpose()?);
         if is_whole && settings.output.report {
             let summary = record.summary(settings, analyser, &outcome);
             outcome.files.extend(report::write(&folder, &summary, settings, &tables, source, &[])?);
@@ -117,9 +140,9 @@ impl Finish<'_> {
 
         pipeline.check_cancelled()?;
         let every_table = results::tables().into_iter().chain([&*VARIANTS]).map(file_of);
-        let outdated = every_table
-            .chain(Test::ALL.iter().map(|&test| summaries::path(test)))
-            .chain(folder.earlier_files());
+        let mut earlier = folder.earlier_files();
+        earlier.retain(|file| !template::is_read(settings, &folder.root().join(file)));
+        let outdated = every_table.chain(Test::ALL.iter().map(|&test| summaries::path(test))).chain(earlier);
         outcome.folder = folder.root().to_owned();
         folder.commit_run(&outcome.files, outdated)?;
         Ok(outcome)

@@ -1,6 +1,10 @@
 //! The sections of a pipeline file.
 
-use dicrotic_compute::settings::{self as compute, Beats, Contour, Reservoir, Separation, Waves, Windkessel};
+use std::path::Path;
+
+use dicrotic_compute::settings::{
+    self as compute, Beats, Contour, Reservoir, Separation, Template, Waves, Windkessel,
+};
 use dicrotic_ingest::Input;
 use dicrotic_simulate::Simulation;
 use dicrotic_stats::Analysis;
@@ -49,6 +53,18 @@ impl Default for Output {
 }
 
 impl Settings {
+    /// The template of the `averaged` flow, if that is asked for.
+    pub(crate) fn template(&self) -> Option<&Template> {
+        self.separation.as_ref()?.template()
+    }
+
+    /// Makes the path of a template relative to `base`.
+    pub(crate) fn resolve_template(&mut self, base: &Path) {
+        if let Some(path) = self.separation.as_mut().and_then(Separation::template_file) {
+            *path = base.join(&path);
+        }
+    }
+
     pub(crate) fn analysis(&self) -> compute::Settings {
         let mut analysis = compute::Settings::default();
         analysis.beats = self.beats.clone();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use dicrotic_compute::Analyser;
+use dicrotic_compute::settings::Template;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -12,7 +13,7 @@ use crate::assembly::{Assembly, ORIGIN_KEY};
 use crate::cohort::Cohort;
 use crate::error::{Error, ErrorKind, Result};
 use crate::record::{self, Record};
-use crate::run::{Finish, open_folder};
+use crate::run::{Finish, open_folder, template};
 use crate::settings::Settings;
 use crate::{Outcome, Pipeline, Results};
 
@@ -62,6 +63,8 @@ pub fn merge<P: AsRef<Path>>(folders: &[P], out: impl AsRef<Path>) -> Result<Out
     let settings: Settings = serde_json::from_value(first.record["settings"].clone())
         .map_err(|error| refusal(format!("{}: {error}", first.folder.display())))?;
     let analyser = Analyser::new(&settings.analysis()).map_err(Error::settings)?;
+    let template =
+        (settings.template() == Some(&Template::Cohort)).then(|| template_of(&shards)).transpose()?;
     let folder = open_folder(out.as_ref(), &settings, &analyser)?;
     let (mut assembly, mut outcome, mut fingerprint) = (Assembly::new(&folder), Outcome::default(), 0_u128);
     for (_, shard) in &shards {
@@ -85,7 +88,7 @@ pub fn merge<P: AsRef<Path>>(folders: &[P], out: impl AsRef<Path>) -> Result<Out
     let cohort =
         settings.output.report.then(|| Cohort::open(&pipeline, &settings, out.as_ref()).ok()).flatten();
     let source = cohort.as_ref().map(Cohort::source);
-    Finish { pipeline: &pipeline, settings: &settings, analyser: &analyser, source }
+    Finish { pipeline: &pipeline, settings: &settings, analyser: &analyser, source, template }
         .run(folder, tables, record, outcome)
 }
 
@@ -123,7 +126,7 @@ fn check(shards: &[(Shard, Results)]) -> Result<&Results> {
             () if shard.count != *count => "number of shards",
             () if differs("settings") => "settings",
             () if differs("key") || differs("input_tables") => {
-                "list of recordings, their tables or the version of dicrotic"
+                "list of recordings, their tables, the flow template or the version of dicrotic"
             }
             () => continue,
         };
@@ -163,6 +166,16 @@ fn fingerprint_of(shard: &Results, key: &str) -> Result<u128> {
             "the tables in {} do not match its run.json; run that shard again",
             shard.folder.display()
         ))
+    })
+}
+
+/// The flow template that every shard wrote alike, since the recordings may be out of reach by now.
+fn template_of(shards: &[(Shard, Results)]) -> Result<Vec<u8>> {
+    shards.iter().try_fold(Vec::new(), |before, (_, shard)| {
+        let path = shard.folder.join(template::FILE);
+        fs::read(&path).ok().filter(|text| before.is_empty() || *text == before).ok_or_else(|| {
+            refusal(format!("{} is missing or differs between shards; run the shards again", path.display()))
+        })
     })
 }
 

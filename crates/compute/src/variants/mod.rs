@@ -6,7 +6,7 @@ pub(crate) mod grid;
 use std::collections::HashSet;
 
 use dicrotic_schema::variants::VariantRow;
-use dicrotic_schema::{BadSetting, Label, did_you_mean};
+use dicrotic_schema::{BadSetting, Label, OneOrMany, did_you_mean};
 use serde::{Serialize, Serializer};
 
 use self::axes::{Curve, PInf, Pn, Solver, Tolerance, VelocityFrom, Window};
@@ -176,6 +176,20 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
     };
     let mut seen = HashSet::new();
     asked.iter().filter(|(choices, _)| seen.insert(name(choices))).map(variant).collect()
+}
+
+/// The one variant with this name: any that can be asked for by name, or one of those `fitted`.
+pub(crate) fn find(name: &str, fitted: &[Variant]) -> Result<Variant, BadSetting> {
+    let names = named().iter().map(Choices::name).chain([MOMENTS.to_owned()]).collect();
+    let mut known = expand(&Reservoir { variants: OneOrMany(names), ..Reservoir::default() })?;
+    let more: Vec<_> =
+        fitted.iter().filter(|new| known.iter().all(|old| old.name != new.name)).cloned().collect();
+    known.extend(more);
+    let found = known.iter().find(|variant| variant.name() == name);
+    found.map(|variant| Variant { wants_interval: false, ..variant.clone() }).ok_or_else(|| {
+        let remedy = did_you_mean(name, known.iter().map(Variant::name));
+        BadSetting::new("", format!("`{name}` is not the name of one variant; {remedy}"))
+    })
 }
 
 /// The choices of each variant, with the key that asks for it.

@@ -1,6 +1,6 @@
 //! The rows that describe the arterial load: impedance, reflection and Windkessel parameters.
 
-use super::BeatKey;
+use super::{BeatKey, FlowModel};
 use crate::Flags;
 use crate::table::row;
 
@@ -27,8 +27,10 @@ row! {
     SeparationRow {
         /// The beat.
         Key key: BeatKey;
-        /// Where the flow comes from.
+        /// `measured`, or the model that gives the flow from pressure alone.
         Condition flow: &'static str;
+        /// What a modelled flow rests on.
+        Detail model: FlowModel;
         /// The characteristic impedance that separates the waves; null for a flow of unknown size.
         Metric zc: Option<f64> = "mmHg*s/ml";
         /// Zc as the early-systolic slope of pressure against flow.
@@ -47,6 +49,11 @@ row! {
         Metric ri: Option<f64> = "1";
         /// From forward pressure rising through its mean to backward pressure doing so.
         Metric return_time: Option<f64> = "s";
+        /// The time of peak flow, as a share of ejection.
+        Metric flow_peak_share: Option<f64> = "1";
+        /// Root mean square difference from measured flow or velocity over ejection, each scaled to a peak
+        /// of 100; null unless the flow is modelled and one was measured too.
+        Metric flow_rmse: Option<f64> = "%";
         /// What is unusual about the beat or the flow, and why values are null.
         Detail flags: Flags;
     }

@@ -2,12 +2,14 @@
 
 mod contour;
 mod load;
+mod modelled;
 mod waves;
 
 use std::sync::LazyLock;
 
 pub use self::contour::*;
 pub use self::load::*;
+pub use self::modelled::*;
 pub use self::waves::*;
 use crate::table::row;
 use crate::{Flags, Label, Table};
@@ -43,8 +45,12 @@ tables! {
     HEMODYNAMICS: HemodynamicsRow, "hemodynamics", "a beat's diameter, velocity and flow";
     IMPEDANCE: ImpedanceRow, "impedance", "a beat's input impedance at one harmonic";
     SEPARATION: SeparationRow, "separation", "a beat's forward and backward pressure by one flow";
+    WAVES_MODELLED: ModelledWavesRow, "waves_modelled", "a beat's waves in pressure and one modelled flow",
+        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"];
+    WINDKESSEL_FLOW: WindkesselFlowRow, "windkessel_flow", "a beat's Windkessel as found from pressure alone";
     WINDKESSEL: WindkesselRow, "windkessel", "a beat's fit of one Windkessel model";
     WAVEFORMS: WaveformRow, "waveforms", "a sample of a beat, as measured or under one variant";
+    WAVEFORMS_MODELLED: ModelledWaveformRow, "waveforms_modelled", "a sample of a beat under one modelled flow";
 }
 
 /// What the placeholders among the units of a [`Wave`] stand for.

@@ -1,0 +1,128 @@
+//! The `separation` and `impedance` step: forward and backward pressure, by measured or modelled flow.
+
+mod modelled;
+mod models;
+pub(crate) mod settings;
+pub(crate) mod templates;
+
+use dicrotic_pulse::flow_models::peak_share;
+use dicrotic_pulse::impedance::{Spectrum, zc_of_slope};
+use dicrotic_pulse::separation::{self, Reflection};
+use dicrotic_pulse::wave_speed::Span;
+use dicrotic_schema::results::{ImpedanceRow, SeparationRow};
+use dicrotic_schema::{BadSetting, Flag};
+
+use self::models::Models;
+use self::settings::{Flow, Separation, Template};
+use self::templates::Templates;
+use crate::beat::Beat;
+use crate::rows::Rows;
+use crate::settings::Settings;
+use crate::variants::{self, Variant};
+use crate::vessel::Vessel;
+
+/// Harmonics are reported up to this number, or up to [`BAND_END`] if that is further.
+const HARMONICS: usize = 15;
+
+/// In Hz.
+const BAND_END: f64 = 10.0;
+
+/// The section, with all that it takes from elsewhere.
+pub(crate) struct Separator {
+    settings: Separation,
+    span: Span,
+    density: f64,
+    undisturbed_pressure: f64,
+    wants_curves: bool,
+    /// The variant of the `excess` flow.
+    variant: Variant,
+    /// `None` until those of a file or a cohort are supplied.
+    pub(crate) templates: Option<Templates>,
+}
+
+impl Separator {
+    /// `fitted` are the variants of the `[reservoir]` section.
+    pub(crate) fn new(
+        section: &Separation,
+        all: &Settings,
+        fitted: &[Variant],
+    ) -> Result<Separator, BadSetting> {
+        let waves = all.waves.clone().unwrap_or_default();
+        let variant = variants::find(&section.reservoir_variant, fitted)
+            .map_err(|bad| bad.within("reservoir_variant"))?;
+        Ok(Separator {
+            settings: section.clone(),
+            span: waves.span(),
+            density: waves.density,
+            undisturbed_pressure: waves.undisturbed_pressure,
+            wants_curves: all.waveforms,
+            variant,
+            templates: (section.template() == Some(&Template::Builtin)).then(Templates::builtin),
+        })
+    }
+
+    pub(crate) fn analyse(&self, vessel: &Vessel, rows: &mut Rows) {
+        let Some(p) = vessel.p else { return };
+        let models = Models::new(self, vessel, p);
+        for &flow in self.settings.flows.iter() {
+            match models.of(flow) {
+                Some(modelled) => self.modelled(vessel, p, flow, modelled, rows),
+                None => self.measured(vessel, p, rows),
+            }
+        }
+        rows.windkessel_flow.extend(self.settings.fits_windkessel().then(|| models.windkessel_row()));
+    }
+
+    fn measured(&self, vessel: &Vessel, p: &[f64], rows: &mut Rows) {
+        let (beat, Some(q)) = (vessel.beat, vessel.flow_or_velocity()) else { return };
+        let mut row = SeparationRow::default();
+        (row.key, row.flow, row.flags) = (beat.key.clone(), Flow::Measured.name(), vessel.flow_flags());
+        row.flow_peak_share = beat.ejection_steps().and_then(|notch| peak_share(q.get(beat.foot..)?, notch));
+        if let Some((whole_p, whole_q)) = vessel.whole(Some(p)).zip(vessel.whole(Some(q))) {
+            let spectrum = spectrum(beat, whole_p, whole_q);
+            let zcs = self.zcs(beat, p, q, &spectrum);
+            let zc = zcs[self.settings.zc as usize];
+            if let Some(zc) = zc {
+                reflection(beat, whole_p, whole_q, zc, &mut row);
+            }
+            row.flags.set(Flag::NoImpedance, zc.is_none());
+            row.flags.set(Flag::NoArea, vessel.q.is_none());
+            if vessel.q.is_some() {
+                (row.zc, [row.zc_slope, row.zc_band, row.zc_harmonics]) = (zc, zcs);
+                rows.impedance.extend(impedance_rows(vessel, &spectrum));
+            }
+        }
+        rows.separation.push(row);
+    }
+
+    /// The characteristic impedance by each rule in turn. The signals are indexed like the beat's.
+    fn zcs(&self, beat: &Beat, p: &[f64], q: &[f64], spectrum: &Spectrum) -> [Option<f64>; 3] {
+        [
+            zc_of_slope(&p[..=beat.systole_end()], q, self.span),
+            spectrum.zc_of_band(),
+            spectrum.zc_of_harmonics(),
+        ]
+    }
+}
+
+/// The signals run from foot to foot.
+fn spectrum(beat: &Beat, p: &[f64], q: &[f64]) -> Spectrum {
+    Spectrum::of(p, q, beat.dt, HARMONICS.max((BAND_END * beat.period()).ceil() as usize))
+}
+
+/// The signals run from foot to foot.
+fn reflection(beat: &Beat, p: &[f64], q: &[f64], zc: f64, row: &mut SeparationRow) {
+    let found = Reflection::of(&separation::pressure(p, q, zc, 0.0), beat.dt);
+    (row.pf_amplitude, row.pb_amplitude) = (Some(found.forward_amplitude), Some(found.backward_amplitude));
+    (row.rm, row.ri, row.return_time) = (Some(found.rm), Some(found.ri), found.return_time);
+}
+
+fn impedance_rows(vessel: &Vessel, spectrum: &Spectrum) -> impl Iterator<Item = ImpedanceRow> {
+    spectrum.harmonics().iter().zip(0..).map(|(harmonic, number)| {
+        let mut row = ImpedanceRow::default();
+        (row.key, row.harmonic, row.flags) = (vessel.beat.key.clone(), number, vessel.flow_flags());
+        (row.frequency, row.modulus, row.phase) =
+            (Some(harmonic.frequency), Some(harmonic.modulus), Some(harmonic.phase));
+        row
+    })
+}
