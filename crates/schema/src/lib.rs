@@ -11,6 +11,7 @@ mod columns;
 mod flags;
 mod forms;
 pub mod results;
+pub mod sensitivity;
 mod setting;
 mod signal;
 pub mod summaries;
