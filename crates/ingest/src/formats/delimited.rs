@@ -63,9 +63,7 @@ impl Tabular for Delimited<'_> {
             self.any_row(row.line, &cells, channels, &mut values)?;
             columns.iter_mut().zip(&values).for_each(|(column, &value)| column.push(value));
         }
-        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
-            clock::pass_midnight(column);
-        }
+        self.finish(channels, &mut columns);
         Ok(columns)
     }
 
@@ -75,6 +73,20 @@ impl Tabular for Delimited<'_> {
 }
 
 impl Delimited<'_> {
+    /// Does what needs a whole column.
+    fn finish(&self, channels: &[usize], columns: &mut [Vec<f64>]) {
+        for (column, heading) in
+            columns.iter_mut().zip(channels.iter().map(|&channel| &self.headings[channel]))
+        {
+            if heading.is_clock {
+                clock::pass_midnight(column);
+            }
+            if heading.is_zero_padded {
+                column.iter_mut().rev().take_while(|x| **x == 0.0 || x.is_nan()).for_each(|x| *x = f64::NAN);
+            }
+        }
+    }
+
     /// The samples of the filled rows. `empty` gets the runs of empty rows between them.
     fn read(&self, channels: &[usize], empty: &mut Vec<Run>) -> Result<Vec<Vec<f64>>, String> {
         let mut slots = vec![None; self.headings.len()];
@@ -119,9 +131,7 @@ impl Delimited<'_> {
             [.., before, last] if last.1 < before.1 => return Err(self.cut_short(last)),
             _ => {}
         }
-        for (column, _) in columns.iter_mut().zip(channels).filter(|(_, c)| self.headings[**c].is_clock) {
-            clock::pass_midnight(column);
-        }
+        self.finish(channels, &mut columns);
         Ok(columns)
     }
 

@@ -65,6 +65,7 @@ pub(super) fn open(text: &str) -> Result<Option<Delimited<'_>>, String> {
             unit: known.map(|_| "mmHg".to_owned()),
             default_for: known.and_then(|known| known.1),
             rate: Some(rate),
+            is_zero_padded: known.is_some(),
             ..Heading::default()
         }
     };

@@ -192,6 +192,8 @@ fn sphygmocor_signals_and_pulses() {
     assert_eq!((pressure(&read), read.sample_rate), (&[71.5, 81.0, 91.0, 96.0][..], Some(128.0)));
     assert_eq!(read.peripheral_pressure.unwrap(), [70.5, 80.0, 90.0, 95.0]);
     assert_eq!(pressure(&one(sphygmocor_export(), "channels.pressure = 'central pulse'")), [73.0, 83.0]);
+    let padded = sphygmocor("128", "70\t71\t72\t73\n80\t81\t82\t83\n90\t91\t0\t0\n95\t96\t0\t0\n");
+    assert_eq!(pressure(&one(padded, "channels.pressure = 'central pulse'")), [73.0, 83.0]);
     assert_says(one(sphygmocor("", "1\t2\t3\t4\n"), "").message.unwrap(), &["field 21"]);
 }
 

@@ -246,7 +246,8 @@ mod tests {
         fn the_two_intensities_sum_to_the_net_intensity_of_every_pair(seed: u64, c in 2.0..20.0f64, dt in 0.001..0.01f64) {
             let x: Vec<f64> = (0..30).map(|i| 7.0 + noise(i, seed)).collect();
             let y: Vec<f64> = (0..30).map(|i| noise(i, !seed)).collect();
-            let pairs: [(Intensity, fn(&[f64]) -> f64); 4] = [
+            type Change = fn(&[f64]) -> f64;
+            let pairs: [(Intensity, Change); 4] = [
                 (Intensity::of_pressure_and_velocity(&x, &y, dt, RHO, c), |x| (x[1] - x[0]) * PA_PER_MMHG),
                 (Intensity::of_pressure_and_flow(&x, &y, dt, c / 100.0), |x| (x[1] - x[0]) * PA_PER_MMHG * 1e-6),
                 (Intensity::of_diameter_and_velocity(&x, &y, dt, RHO, c), |x| (x[1] - x[0]) * 1e-3),
