@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use arrow_array::RecordBatch;
 use arrow_select::concat::concat_batches;
 use dicrotic_compute::Analyser;
-use dicrotic_schema::results::{self, RECORDINGS};
-use dicrotic_schema::{BadSetting, did_you_mean};
-use dicrotic_stats::{Analysis, Test, summarise};
+use dicrotic_schema::results::{self, BEATS, CONTOUR, RECORDINGS};
+use dicrotic_schema::{BadSetting, Columns, Table, did_you_mean};
+use dicrotic_stats::{Analysis, Test, summarise_all};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
@@ -60,10 +60,12 @@ pub(crate) fn check_names(
     covariates: &RecordBatch,
 ) -> std::result::Result<(), BadSetting> {
     analyses.iter().enumerate().try_for_each(|(i, analysis)| {
-        let tables =
-            analyser.tables().into_iter().filter(|table| analysis.table.as_deref() == Some(table.name()));
-        let own =
-            tables.chain([&*RECORDINGS]).flat_map(|table| table.columns()).map(|column| column.name.as_str());
+        let made = analyser.tables();
+        let table = made.iter().copied().find(|table| analysis.table.as_deref() == Some(table.name()));
+        let has_beats = table.is_some_and(|table| table.columns().iter().any(|column| column.name == "beat"));
+        let is_joined = |table: &&Table| has_beats && [BEATS.name(), CONTOUR.name()].contains(&table.name());
+        let tables = table.into_iter().chain([&*RECORDINGS]).chain(made.iter().copied().filter(is_joined));
+        let own = tables.flat_map(|table| table.columns()).map(|column| column.name.as_str());
         let columns: Vec<&str> =
             own.chain(covariates.schema_ref().fields().iter().map(|field| field.name().as_str())).collect();
         let checked = analysis.check_columns(&columns).and_then(|()| check_variants(analysis, analyser));
@@ -105,25 +107,23 @@ impl Summaries {
         tables: &[StoredTable],
         outcome: &mut Outcome,
     ) -> Result<Summaries> {
-        let mut results: Vec<Option<_>> = analyses.iter().map(|_| None).collect();
-        let recordings = tables.iter().find(|table| table.name == RECORDINGS.name());
-        let covariates = recordings.map(|table| table.read(&columns(analyses.iter(), table))).transpose()?;
-        for table in tables {
-            let reads_it = |analysis: &Analysis| analysis.table.as_deref() == Some(table.name);
-            if analyses.iter().any(reads_it) {
-                let rows =
-                    table.read(&columns(analyses.iter().filter(|analysis| reads_it(analysis)), table))?;
-                results.par_iter_mut().zip(analyses).filter(|(_, analysis)| reads_it(analysis)).for_each(
-                    |(result, analysis)| {
-                        *result = Some(summarise(analysis, &rows, covariates.as_ref()));
-                    },
-                );
-            }
-        }
+        let stored = |wanted: &Table| {
+            tables.iter().find(|table| table.name == wanted.name()).map(|table| table as &dyn Columns)
+        };
+        let beats: Vec<_> = [&*BEATS, &*CONTOUR].into_iter().filter_map(stored).collect();
+        let of_table = |table: &StoredTable| {
+            let (places, own): (Vec<usize>, Vec<&Analysis>) =
+                analyses.iter().enumerate().filter(|(_, a)| a.table.as_deref() == Some(table.name)).unzip();
+            places.into_iter().zip(summarise_all(&own, table, stored(&RECORDINGS), &beats))
+        };
+        // Two tables at a time: one keeps the threads busy while the other's rows are grouped.
+        let halves = tables.par_chunks(tables.len().div_ceil(2).max(1));
+        let mut results: HashMap<usize, _> =
+            halves.flat_map_iter(|half| half.iter().flat_map(of_table)).collect();
 
         let mut parts: HashMap<Test, Vec<RecordBatch>> = HashMap::new();
-        for (i, (analysis, result)) in analyses.iter().zip(results).enumerate() {
-            match result {
+        for (i, analysis) in analyses.iter().enumerate() {
+            match results.remove(&i) {
                 Some(Ok(rows)) => parts.entry(analysis.test).or_default().push(rows),
                 Some(Err(error)) if pipeline.asks_for_stats => {
                     outcome.failed_statistics.push(explain(pipeline, i, analysis, error))
@@ -158,10 +158,6 @@ impl Summaries {
 /// The file of a test, within the output folder.
 pub(crate) fn path(test: Test) -> String {
     format!("stats/{test}.parquet")
-}
-
-fn columns<'a>(analyses: impl Iterator<Item = &'a Analysis>, table: &StoredTable) -> Vec<String> {
-    analyses.flat_map(|analysis| analysis.columns_needed(&table.schema)).collect()
 }
 
 fn explain(pipeline: &Pipeline, index: usize, analysis: &Analysis, error: dicrotic_stats::Error) -> String {

@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use arrow_schema::Schema;
-use dicrotic_schema::{BadSetting, Flag, OneOrMany, Role, did_you_mean};
+use dicrotic_schema::{BadSetting, Flag, OneOrMany, did_you_mean};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::source::{ACCEPTED, FLAGS, RECORDING, SUBJECT};
+use crate::source::{FLAGS, SUBJECT};
 use crate::{Condition, ExcludeFlags, Test, Value};
 
 /// One test on one table.
@@ -202,16 +201,17 @@ impl Analysis {
         Ok(())
     }
 
-    /// The columns of `schema` that the analysis reads, in the schema's order.
-    pub fn columns_needed(&self, schema: &Schema) -> Vec<String> {
-        let needed = schema.fields().iter().filter(|field| {
-            let (name, role) = (field.name().as_str(), Role::of(field));
-            [SUBJECT, RECORDING, ACCEPTED, FLAGS].contains(&name)
-                || role == Some(Role::Condition)
-                || role == Some(Role::Metric) && self.metrics.is_empty()
-                || self.named_columns().any(|(_, column)| column == name)
-        });
-        needed.map(|field| field.name().clone()).collect()
+    pub(crate) fn needs_factor(&self) -> bool {
+        self.test.needs_factor()
+    }
+
+    pub(crate) fn is_pairwise(&self) -> bool {
+        self.test.is_pairwise()
+    }
+
+    /// Whether a subject's recordings are the repeats under study, and so stay apart.
+    pub(crate) fn keeps_repeats(&self) -> bool {
+        self.test == Test::Cv && self.factor.is_none()
     }
 
     /// The columns that have a part in the test, each with the key that names it.

@@ -103,6 +103,12 @@ impl<'a> Case<'a> {
         Case { key, design, stratum, samples }
     }
 
+    /// Hands the observations on to another analysis.
+    pub(crate) fn set_key(&mut self, key: &SummaryKey) {
+        self.key = key.clone();
+        self.key.stratum = self.stratum.name.clone();
+    }
+
     pub(crate) fn levels(&self) -> &'a [Label] {
         &self.design.factor.levels
     }
@@ -136,8 +142,13 @@ impl<'a> Case<'a> {
     pub(crate) fn complete(&self, levels: &[usize]) -> (Vec<Vec<f64>>, Used) {
         let samples: Vec<&Sample> = levels.iter().map(|&level| &self.samples[level]).collect();
         let (mut columns, mut used) = (vec![Vec::new(); levels.len()], Used::default());
+        used.notes |= Notes::EMPTY_LEVEL.when(samples.iter().any(|sample| sample.values.is_empty()));
+        if samples.windows(2).all(|pair| pair[0].subjects == pair[1].subjects) {
+            samples.iter().for_each(|sample| used.add(sample.all_used));
+            return (samples.iter().map(|sample| sample.values.clone()).collect(), used);
+        }
         let mut cursors = vec![0; levels.len()];
-        for subject in samples.first().map_or(&[][..], |first| &first.subjects) {
+        for subject in &samples[0].subjects {
             let has_all = samples.iter().zip(&mut cursors).all(|(sample, at)| {
                 *at += sample.subjects[*at..].iter().take_while(|other| *other < subject).count();
                 sample.subjects.get(*at) == Some(subject)
@@ -149,7 +160,6 @@ impl<'a> Case<'a> {
                 }
             }
         }
-        used.notes |= Notes::EMPTY_LEVEL.when(samples.iter().any(|sample| sample.values.is_empty()));
         (columns, used)
     }
 

@@ -1,14 +1,13 @@
 //! Reads an Arrow column of any ordinary type as labels or as numbers.
 
-use std::borrow::Cow;
 use std::hash::Hash;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{
-    Date32Type, Date64Type, Decimal128Type, Float16Type, Float32Type, Float64Type, Int64Type,
+    Date32Type, Date64Type, Decimal128Type, Float16Type, Float32Type, Float64Type, Int32Type, Int64Type,
     TimestampMicrosecondType, TimestampMillisecondType, TimestampNanosecondType, TimestampSecondType,
 };
-use arrow_array::{Array, downcast_integer_array};
+use arrow_array::{Array, ArrayRef, downcast_integer_array};
 use arrow_schema::{DataType, TimeUnit};
 use polars::prelude::PlHashMap;
 
@@ -95,9 +94,27 @@ impl Labels {
         if dictionary.values().is_empty() {
             return Ok(Labels::missing(array.len()));
         }
-        let entries = Labels::read(column, dictionary.values())?;
-        let keys = dictionary.normalized_keys().into_iter().enumerate();
-        Ok(Labels::of(keys.map(|(row, key)| entries.get(key).filter(|_| dictionary.keys().is_valid(row)))))
+        let mut entries = Labels::read(column, dictionary.values())?;
+        // Renumbered by first appearance, so that the result does not depend on how the text was stored.
+        let (mut renumbered, mut names) = (vec![MISSING; entries.names.len()], Vec::new());
+        let mut code_of = |key: usize| {
+            let entry = *entries.codes.get(key)? as usize;
+            let code = renumbered.get_mut(entry)?;
+            if *code == MISSING {
+                *code = names.len() as u32;
+                names.push(std::mem::take(&mut entries.names[entry]));
+            }
+            Some(*code)
+        };
+        let mut code = |key: Option<usize>| key.and_then(&mut code_of).unwrap_or(MISSING);
+        let codes = match dictionary.keys().as_primitive_opt::<Int32Type>() {
+            Some(keys) => keys.iter().map(|key| code(key.map(|key| key as usize))).collect(),
+            None => {
+                let keys = dictionary.normalized_keys().into_iter().enumerate();
+                keys.map(|(row, key)| code(dictionary.keys().is_valid(row).then_some(key))).collect()
+            }
+        };
+        Ok(Labels { codes, names })
     }
 
     pub(crate) fn get(&self, row: usize) -> Option<&str> {
@@ -117,19 +134,26 @@ pub(crate) fn take<T: Copy>(values: &[T], indices: &[u32], missing: T) -> Vec<T>
 }
 
 /// A column as numbers, with NaN for what is missing. True is 1 and false is 0.
-pub(crate) fn numbers<'a>(column: &str, array: &'a dyn Array) -> Result<Cow<'a, [f64]>, Error> {
-    fn or_nan(values: impl Iterator<Item = Option<f64>>) -> Cow<'static, [f64]> {
+pub(crate) fn numbers(column: &str, array: ArrayRef) -> Result<Vec<f64>, Error> {
+    fn or_nan(values: impl Iterator<Item = Option<f64>>) -> Vec<f64> {
         values.map(|value| value.unwrap_or(f64::NAN)).collect()
     }
     Ok(match array.data_type() {
-        DataType::Float64 if array.null_count() == 0 => {
-            Cow::Borrowed(array.as_primitive::<Float64Type>().values())
+        DataType::Float64 => {
+            // A column that was read for this alone is taken over, not copied.
+            let (_, values, nulls) = array.as_primitive::<Float64Type>().clone().into_parts();
+            drop(array);
+            let mut values = Vec::from(values);
+            nulls
+                .iter()
+                .for_each(|nulls| (!nulls.inner()).set_indices().for_each(|row| values[row] = f64::NAN));
+            values
         }
-        DataType::Float64 => or_nan(array.as_primitive::<Float64Type>().iter()),
+        DataType::Int32 => or_nan(array.as_primitive::<Int32Type>().iter().map(|x| x.map(f64::from))),
         DataType::Int64 => or_nan(array.as_primitive::<Int64Type>().iter().map(|x| x.map(|x| x as f64))),
         DataType::Boolean => or_nan(array.as_boolean().iter().map(|x| x.map(f64::from))),
         // Through text, a 32-bit 0.1 stays 0.1, and so meets `max = 0.1`.
-        _ => parse_labels(column, &Labels::read(column, array)?)?.into(),
+        _ => parse_labels(column, &Labels::read(column, &array)?)?,
     })
 }
 

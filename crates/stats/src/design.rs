@@ -9,7 +9,7 @@ use polars::prelude::PlHashSet;
 use crate::columns::{Labels, MISSING};
 use crate::select::{self, Factor};
 use crate::source::{ACCEPTED, FLAGS, RECORDING, SUBJECT, Source};
-use crate::{Analysis, Error, Test, frame};
+use crate::{Analysis, Error, frame};
 
 /// More results than this for one metric come from a `by` column named by mistake.
 const MAX_RESULTS: usize = 1_000_000;
@@ -48,9 +48,12 @@ pub(crate) struct Group {
 
 impl Design {
     pub(crate) fn new(analysis: &Analysis, source: &Source) -> Result<Design, Error> {
-        let mut rows = select::rows(analysis, source)?;
-        let factor = Factor::read(analysis, source, &mut rows)?;
-        let units = Units::read(analysis, source)?;
+        let select = || {
+            let mut rows = select::rows(analysis, source)?;
+            Ok::<_, Error>((Factor::read(analysis, source, &mut rows)?, rows))
+        };
+        let (selected, units) = rayon::join(select, || Units::read(analysis, source));
+        let ((factor, rows), units) = (selected?, units?);
         let by = strata_columns(analysis, source);
         let by =
             by.into_iter().map(|name| Ok((name, source.labels(name)?))).collect::<Result<Vec<_>, Error>>()?;
@@ -75,10 +78,18 @@ impl Design {
         let strata = strata.collect::<Result<_, Error>>()?;
         Ok(Design { factor, strata, flagged: units.flagged, subject: units.subject })
     }
+
+    /// Whether two analyses make the same observations of the rows.
+    pub(crate) fn is_shared(a: &Analysis, b: &Analysis, source: &Source) -> bool {
+        (&a.factor, &a.levels, &a.reference, &a.pairs) == (&b.factor, &b.levels, &b.reference, &b.pairs)
+            && (&a.subject, &a.r#where, &a.exclude_flags) == (&b.subject, &b.r#where, &b.exclude_flags)
+            && a.keeps_repeats() == b.keeps_repeats()
+            && strata_columns(a, source) == strata_columns(b, source)
+    }
 }
 
 /// `by`, then the conditions that have no other part, since those must never be pooled.
-fn strata_columns<'a>(analysis: &'a Analysis, source: &Source<'a>) -> Vec<&'a str> {
+fn strata_columns<'a>(analysis: &'a Analysis, source: &'a Source) -> Vec<&'a str> {
     let free = source.with_role(Role::Condition).filter(|name| analysis.roles().all(|(_, c)| c != *name));
     analysis.by.iter().map(String::as_str).chain(free).collect()
 }
@@ -147,7 +158,7 @@ impl<'a> Units<'a> {
             subject,
             recording: Default::default(),
             has_recordings: source.has(RECORDING) && column != Some(RECORDING),
-            keeps_repeats: analysis.test == Test::Cv && analysis.factor.is_none(),
+            keeps_repeats: analysis.keeps_repeats(),
             usable,
             flagged,
         })

@@ -4,7 +4,7 @@ use std::ops::BitOrAssign;
 
 /// A set of reasons why a value is null or deserves a second look.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Notes(u16);
+pub(crate) struct Notes(u32);
 
 macro_rules! notes {
     ($($note:ident = $bit:literal, $word:literal;)+) => {
@@ -27,6 +27,8 @@ notes! {
     BEATS_AVERAGED = 8, "beats_averaged";
     REPEATS_AVERAGED = 9, "repeats_averaged";
     SUBJECTS_IN_SEVERAL_GROUPS = 10, "subjects_in_several_groups";
+    COLLINEAR = 11, "collinear";
+    COVARIATE_AVERAGED = 12, "covariate_averaged";
 }
 
 impl Notes {

@@ -1,45 +1,68 @@
-//! A table with its covariates behind it.
+//! A table with its covariates behind it, read a column at a time.
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use arrow_array::{Array, RecordBatch};
-use arrow_schema::Field;
-use dicrotic_schema::Role;
+use arrow_array::ArrayRef;
+use arrow_schema::{Field, SchemaRef};
+use dicrotic_schema::{Columns, Role};
 
 use crate::columns::{self, Labels, MISSING, take};
 use crate::{Error, frame};
 
 pub(crate) const SUBJECT: &str = "subject";
 pub(crate) const RECORDING: &str = "recording";
+pub(crate) const BEAT: &str = "beat";
 pub(crate) const ACCEPTED: &str = "accepted";
 pub(crate) const FLAGS: &str = "flags";
 
-/// Finds a column in the table, or else joins it from the covariates on `recording`.
+/// Finds a column in the table, or else joins it: from the covariates on `recording`, or from a table of
+/// beats on `recording` and `beat`.
 pub(crate) struct Source<'a> {
-    table: &'a RecordBatch,
-    covariates: Option<&'a RecordBatch>,
-    /// For each row of the table, its row of the covariates.
+    table: Part<'a>,
+    lookups: Vec<Lookup<'a>>,
+}
+
+struct Part<'a> {
+    columns: &'a dyn Columns,
+    schema: SchemaRef,
+}
+
+struct Lookup<'a> {
+    part: Part<'a>,
+    by_beat: bool,
+    /// For each row of the table, its row here.
     joined: OnceLock<Vec<u32>>,
 }
 
 impl<'a> Source<'a> {
-    pub(crate) fn new(table: &'a RecordBatch, covariates: Option<&'a RecordBatch>) -> Source<'a> {
-        let has_key = |batch: &RecordBatch| batch.column_by_name(RECORDING).is_some();
-        let covariates = covariates.filter(|covariates| has_key(table) && has_key(covariates));
-        Source { table, covariates, joined: OnceLock::new() }
+    pub(crate) fn new(table: &'a dyn Columns, covariates: Option<&'a dyn Columns>) -> Source<'a> {
+        Source { table: Part::new(table), lookups: Vec::new() }.with(covariates.as_slice(), false)
+    }
+
+    /// Also looks in these tables, which have a row a beat.
+    pub(crate) fn with_beats(self, tables: &[&'a dyn Columns]) -> Source<'a> {
+        self.with(tables, true)
+    }
+
+    fn with(mut self, tables: &[&'a dyn Columns], by_beat: bool) -> Source<'a> {
+        let has_keys = |part: &Part| part.has(RECORDING) && (!by_beat || part.has(BEAT));
+        if has_keys(&self.table) {
+            let parts = tables.iter().map(|&table| Part::new(table)).filter(has_keys);
+            self.lookups.extend(parts.map(|part| Lookup { part, by_beat, joined: OnceLock::new() }));
+        }
+        self
     }
 
     pub(crate) fn rows(&self) -> usize {
-        self.table.num_rows()
+        self.table.columns.rows()
     }
 
-    fn fields(&self) -> impl Iterator<Item = &'a Field> {
-        let batches = [self.table].into_iter().chain(self.covariates);
-        batches.flat_map(|batch| batch.schema_ref().fields().iter().map(AsRef::as_ref))
+    fn fields(&self) -> impl Iterator<Item = &Field> {
+        let parts = [&self.table].into_iter().chain(self.lookups.iter().map(|lookup| &lookup.part));
+        parts.flat_map(|part| part.schema.fields().iter().map(AsRef::as_ref))
     }
 
-    pub(crate) fn names(&self) -> Vec<&'a str> {
+    pub(crate) fn names(&self) -> Vec<&str> {
         let mut names = Vec::new();
         for field in self.fields() {
             if !names.contains(&field.name().as_str()) {
@@ -49,73 +72,108 @@ impl<'a> Source<'a> {
         names
     }
 
+    /// Whether the table or the covariates have this column. A table of beats is read only on request.
     pub(crate) fn has(&self, column: &str) -> bool {
-        self.fields().any(|field| field.name() == column)
+        self.table.has(column) || self.lookups.iter().any(|lookup| !lookup.by_beat && lookup.part.has(column))
     }
 
     /// The table's own columns that have this role.
-    pub(crate) fn with_role(&self, role: Role) -> impl Iterator<Item = &'a str> + use<'a> {
-        let fields = self.table.schema_ref().fields().iter();
+    pub(crate) fn with_role(&self, role: Role) -> impl Iterator<Item = &str> {
+        let fields = self.table.schema.fields().iter();
         fields.filter(move |field| Role::of(field) == Some(role)).map(|field| field.name().as_str())
     }
 
-    pub(crate) fn unit(&self, column: &str) -> &'a str {
+    pub(crate) fn unit(&self, column: &str) -> &str {
         let field = self.fields().find(|field| field.name() == column);
         field.and_then(|field| field.metadata().get("unit")).map_or("", |unit| unit)
     }
 
     pub(crate) fn labels(&self, column: &str) -> Result<Labels, Error> {
-        let (array, joined) = self.find(column)?;
-        let mut labels = Labels::read(column, array)?;
+        let (part, joined) = self.find(column)?;
+        let mut labels = part.labels(column)?;
         if let Some(rows) = joined {
             labels.codes = take(&labels.codes, rows, MISSING);
         }
         Ok(labels)
     }
 
-    pub(crate) fn numbers(&self, column: &str) -> Result<Cow<'a, [f64]>, Error> {
-        let (array, joined) = self.find(column)?;
-        let numbers = columns::numbers(column, array)?;
-        Ok(joined.map(|rows| take(&numbers, rows, f64::NAN).into()).unwrap_or(numbers))
+    pub(crate) fn numbers(&self, column: &str) -> Result<Vec<f64>, Error> {
+        let (part, joined) = self.find(column)?;
+        let numbers = columns::numbers(column, part.read(column)?)?;
+        Ok(joined.map(|rows| take(&numbers, rows, f64::NAN)).unwrap_or(numbers))
     }
 
-    fn find(&self, column: &str) -> Result<(&'a dyn Array, Option<&[u32]>), Error> {
-        match self.covariates {
-            Some(covariates) if self.table.column_by_name(column).is_none() => {
+    fn find(&self, column: &str) -> Result<(&Part<'a>, Option<&[u32]>), Error> {
+        match self.lookups.iter().find(|lookup| lookup.part.has(column)) {
+            Some(lookup) if !self.table.has(column) => {
                 // Not under `get_or_init`: a thread that waits for polars may pick up another metric.
-                let joined = match self.joined.get() {
+                let joined = match lookup.joined.get() {
                     Some(joined) => joined,
-                    None => self.join(covariates).map(|rows| self.joined.get_or_init(|| rows))?,
+                    None => lookup.join(&self.table).map(|rows| lookup.joined.get_or_init(|| rows))?,
                 };
-                Ok((only_column(covariates, column)?, Some(joined)))
+                Ok((&lookup.part, Some(joined)))
             }
-            _ => Ok((only_column(self.table, column)?, None)),
+            _ => Ok((&self.table, None)),
         }
-    }
-
-    fn join(&self, covariates: &RecordBatch) -> Result<Vec<u32>, Error> {
-        let left = Labels::read(RECORDING, only_column(self.table, RECORDING)?)?;
-        let right = Labels::read(RECORDING, only_column(covariates, RECORDING)?)?;
-        let mut row_of = vec![MISSING; right.names.len()];
-        for (row, &code) in right.codes.iter().enumerate().filter(|(_, code)| **code != MISSING) {
-            if std::mem::replace(&mut row_of[code as usize], row as u32) != MISSING {
-                let name = &right.names[code as usize];
-                let message =
-                    format!("holds `{name}` twice among the covariates; give each recording one row");
-                return Err(Error::column(RECORDING, message));
-            }
-        }
-        let matches = frame::join(&left.names, &right.names).map_err(Error::grouping)?;
-        Ok(take(&take(&row_of, &matches, MISSING), &left.codes, MISSING))
     }
 }
 
-fn only_column<'a>(batch: &'a RecordBatch, column: &str) -> Result<&'a dyn Array, Error> {
-    let fields = batch.schema_ref().fields().iter();
-    let mut found = fields.zip(batch.columns()).filter(|(field, _)| field.name() == column);
-    match (found.next(), found.next()) {
-        (Some((_, array)), None) => Ok(array.as_ref()),
-        (Some(_), Some(_)) => Err(Error::column(column, "is in the table twice; rename one of them")),
-        (None, _) => Err(Error::column(column, "is not in the table; name another")),
+impl Lookup<'_> {
+    fn join(&self, table: &Part) -> Result<Vec<u32>, Error> {
+        let (left, right) = (table.labels(RECORDING)?, self.part.labels(RECORDING)?);
+        let matches = frame::join(&left.names, &right.names).map_err(Error::grouping)?;
+        let beats = |part: &Part| match self.by_beat {
+            true => columns::numbers(BEAT, part.read(BEAT)?),
+            false => Ok(Vec::new()),
+        };
+        let key = |code: u32, beats: &[f64], row: usize| (code, beats.get(row).map(|beat| beat.to_bits()));
+
+        let (left_beats, right_beats) = (beats(table)?, beats(&self.part)?);
+        let rows = right.codes.iter().enumerate().filter(|(_, code)| **code != MISSING);
+        let mut index: Vec<_> = rows.map(|(row, &code)| (key(code, &right_beats, row), row as u32)).collect();
+        index.sort_unstable();
+        if let Some(twins) = index.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let name = &right.names[twins[0].0.0 as usize];
+            let remedy = match self.by_beat {
+                true => "for one beat; give each beat one row",
+                false => "among the covariates; give each recording one row",
+            };
+            return Err(Error::column(RECORDING, format!("holds `{name}` twice {remedy}")));
+        }
+        let mut last = (None, MISSING);
+        let rows = take(&matches, &left.codes, MISSING).into_iter().enumerate().map(|(row, code)| {
+            let key = key(code, &left_beats, row);
+            if last.0 != Some(key) {
+                let found = index.binary_search_by_key(&key, |entry| entry.0);
+                last = (Some(key), found.map_or(MISSING, |at| index[at].1));
+            }
+            last.1
+        });
+        Ok(rows.collect())
+    }
+}
+
+impl<'a> Part<'a> {
+    fn new(columns: &'a dyn Columns) -> Part<'a> {
+        Part { columns, schema: columns.fields() }
+    }
+
+    fn has(&self, column: &str) -> bool {
+        self.schema.column_with_name(column).is_some()
+    }
+
+    fn labels(&self, column: &str) -> Result<Labels, Error> {
+        Labels::read(column, &self.read(column)?)
+    }
+
+    fn read(&self, column: &str) -> Result<ArrayRef, Error> {
+        match self.schema.fields().iter().filter(|field| field.name() == column).count() {
+            0 => Err(Error::column(column, "is not in the table; name another")),
+            1 => self
+                .columns
+                .read_column(column)
+                .map_err(|why| Error::column(column, format!("is lost: {why}"))),
+            _ => Err(Error::column(column, "is in the table twice; rename one of them")),
+        }
     }
 }

@@ -1,87 +1,182 @@
-//! Runs one analysis over every metric and stratum.
+//! Runs analyses over every metric and stratum of a table, reading each metric once.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_array::RecordBatch;
+use arrow_select::concat::concat_batches;
 use dicrotic_schema::summaries::SummaryKey;
-use dicrotic_schema::{Cells, Role};
+use dicrotic_schema::{Columns, Role};
 use rayon::prelude::*;
 
 use crate::case::{Case, is_value};
 use crate::design::Design;
-use crate::methods::{anova, bland_altman, cv, descriptives, icc, t_paired, tukey};
 use crate::source::Source;
-use crate::{Analysis, Error, Test};
+use crate::{Analysis, Error, methods};
 
-/// Runs `analysis` on `table`, giving rows of [`Test::table`] by metric, then stratum, then term.
+/// About so many values are worked on at once, however many threads there are. Each takes 32 bytes.
+const VALUES_AT_ONCE: usize = 8_000_000;
+
+/// Runs `analysis` on `table`, giving rows of [`crate::Test::table`] by metric, then stratum, then term.
 ///
 /// A column that `table` lacks is joined from `covariates` on `recording`. A table without rows gives a
 /// summary without rows.
 pub fn summarise(
     analysis: &Analysis,
-    table: &RecordBatch,
-    covariates: Option<&RecordBatch>,
+    table: &dyn Columns,
+    covariates: Option<&dyn Columns>,
 ) -> Result<RecordBatch, Error> {
-    let source = Source::new(table, covariates);
-    analysis.validate()?;
-    analysis.check_columns(&source.names())?;
-    let metrics = metrics(analysis, &source)?;
-    if source.rows() == 0 {
-        return Ok(RecordBatch::new_empty(analysis.test.table().schema()));
-    }
-    let job = Job { analysis, design: Design::new(analysis, &source)?, source, metrics };
-    match analysis.test {
-        Test::Descriptives => job.run(descriptives::rows),
-        Test::Anova => job.run(anova::rows),
-        Test::Tukey => job.run(tukey::rows),
-        Test::TPaired => job.run(t_paired::rows),
-        Test::Icc => job.run(icc::rows),
-        Test::Cv => job.run(cv::rows),
-        Test::BlandAltman => job.run(|case| bland_altman::rows(case, analysis.limits_sd)),
-    }
+    summarise_all(&[analysis], table, covariates, &[]).remove(0)
 }
 
-fn metrics<'a>(analysis: &'a Analysis, source: &Source<'a>) -> Result<Vec<&'a str>, Error> {
-    if !analysis.metrics.is_empty() {
-        return Ok(analysis.metrics.iter().map(String::as_str).collect());
+/// [`summarise`] for several analyses of one table. Those that group its rows alike share the work.
+///
+/// A column that neither `table` nor `covariates` has is joined from `beats` on `recording` and `beat`.
+pub fn summarise_all(
+    analyses: &[&Analysis],
+    table: &dyn Columns,
+    covariates: Option<&dyn Columns>,
+    beats: &[&dyn Columns],
+) -> Vec<Result<RecordBatch, Error>> {
+    let source = Source::new(table, covariates).with_beats(beats);
+    let (mut jobs, mut results) = (Vec::new(), Vec::new());
+    for (place, analysis) in analyses.iter().enumerate() {
+        results.push(Job::new(place, analysis, &source).map(|job| jobs.push(job)).map(|()| Vec::new()));
     }
-    let free =
-        source.with_role(Role::Metric).filter(|name| analysis.roles().all(|(_, column)| column != *name));
-    let metrics: Vec<&str> = free.collect();
-    if metrics.is_empty() {
-        return Err(Error::setting("metrics", "this table does not mark any column as a result; name them"));
+    jobs.retain(|_| source.rows() > 0);
+    let mut teams = Vec::new();
+    for team in Team::form(jobs, &source) {
+        match team {
+            Ok(team) => teams.push(team),
+            Err((place, error)) => results[place] = Err(error),
+        }
     }
-    Ok(metrics)
+
+    let mut metrics: Vec<&str> = Vec::new();
+    for metric in teams.iter().flat_map(|team| &team.jobs).flat_map(|job| &job.metrics) {
+        if !metrics.contains(metric) {
+            metrics.push(metric);
+        }
+    }
+    let at_once = (VALUES_AT_ONCE / source.rows().max(1)).max(2);
+    let mut parts = few_at_once(&metrics, at_once, |metric| {
+        let values = source.numbers(metric);
+        teams.iter().flat_map(|team| team.run(metric, &values, &source)).collect()
+    });
+    // Gathered in order, so that the rows and the error are the same on any number of threads.
+    parts.sort_by_key(|part| part.order);
+    for Part { order: (place, _), rows } in parts {
+        match (&mut results[place], rows) {
+            (Ok(batches), Ok(rows)) => batches.push(rows),
+            (result @ Ok(_), Err(error)) => *result = Err(error),
+            (Err(_), _) => {}
+        }
+    }
+    let joined = analyses.iter().zip(results).map(|(analysis, batches)| {
+        let rows = concat_batches(&analysis.test.table().schema(), &batches?);
+        rows.map_err(|error| Error::Grouping(error.to_string()))
+    });
+    joined.collect()
 }
 
+/// All that `work` gives for the items, in any order, with at most `limit` of them under way.
+fn few_at_once<T: Sync, R: Send>(items: &[T], limit: usize, work: impl Fn(&T) -> Vec<R> + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let workers = (0..limit.min(items.len())).into_par_iter().with_max_len(1);
+    let queue = || std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed)));
+    workers.flat_map_iter(|_| queue().flat_map(&work)).collect()
+}
+
+/// An analysis whose settings fit the table.
 struct Job<'a> {
+    place: usize,
     analysis: &'a Analysis,
-    source: Source<'a>,
-    design: Design,
     metrics: Vec<&'a str>,
 }
 
-impl Job<'_> {
-    fn run<R: Cells + Send>(&self, test: impl Fn(&Case) -> Vec<R> + Sync) -> Result<RecordBatch, Error> {
-        let results: Vec<_> = self.metrics.par_iter().map(|metric| self.rows(metric, &test)).collect();
-        // Gathered in order, so that the error is the same on any number of threads.
-        let mut rows = Vec::new();
-        for result in results {
-            rows.append(&mut result?);
+/// The rows of one analysis for one metric.
+struct Part {
+    /// The place of the analysis, and of the metric within it.
+    order: (usize, usize),
+    rows: Result<RecordBatch, Error>,
+}
+
+impl<'a> Job<'a> {
+    fn new(place: usize, analysis: &'a Analysis, source: &'a Source) -> Result<Job<'a>, Error> {
+        analysis.validate()?;
+        analysis.check_columns(&source.names())?;
+        let mut metrics: Vec<&str> = analysis.metrics.iter().map(String::as_str).collect();
+        if metrics.is_empty() {
+            let is_free = |name: &&str| analysis.roles().all(|(_, column)| column != *name);
+            metrics.extend(source.with_role(Role::Metric).filter(is_free));
         }
-        Ok(self.analysis.test.table().batch(&rows))
+        if metrics.is_empty() {
+            let message = "this table does not mark any column as a result; name them";
+            return Err(Error::setting("metrics", message));
+        }
+        Ok(Job { place, analysis, metrics })
+    }
+}
+
+/// Analyses that have the same observations.
+struct Team<'a> {
+    design: Design,
+    jobs: Vec<Job<'a>>,
+}
+
+/// A team, or the place of an analysis that cannot be run.
+type Formed<'a> = Result<Team<'a>, (usize, Error)>;
+
+impl<'a> Team<'a> {
+    fn form(mut jobs: Vec<Job<'a>>, source: &Source) -> Vec<Formed<'a>> {
+        // The design of the most demanding test serves the others too.
+        jobs.sort_by_key(|job| (!job.analysis.is_pairwise(), !job.analysis.needs_factor()));
+        let mut alike: Vec<Vec<Job>> = Vec::new();
+        for job in jobs {
+            match alike.iter_mut().find(|jobs| Design::is_shared(jobs[0].analysis, job.analysis, source)) {
+                Some(jobs) => jobs.push(job),
+                None => alike.push(vec![job]),
+            }
+        }
+        alike.into_par_iter().flat_map_iter(|jobs| Team::lead(jobs, source)).collect()
     }
 
-    fn rows<R>(&self, metric: &str, test: impl Fn(&Case) -> Vec<R>) -> Result<Vec<R>, Error> {
-        let values = self.source.numbers(metric)?;
-        if self.analysis.metrics.is_empty() && !values.iter().any(|&x| is_value(x)) {
-            return Ok(Vec::new());
+    /// If the first analysis is refused, the next one leads.
+    fn lead(mut jobs: Vec<Job<'a>>, source: &Source) -> Vec<Formed<'a>> {
+        let mut formed = Vec::new();
+        while let Some(first) = jobs.first() {
+            match Design::new(first.analysis, source) {
+                Ok(design) => formed.push(Ok(Team { design, jobs: std::mem::take(&mut jobs) })),
+                Err(error) => formed.push(Err((jobs.remove(0).place, error))),
+            }
         }
-        let mut key = SummaryKey::default();
-        key.analysis = self.analysis.label().into();
-        key.metric = metric.into();
-        key.table = self.analysis.table.as_deref().unwrap_or_default().into();
-        key.factor = self.analysis.factor.as_deref().unwrap_or_default().into();
-        key.unit = self.source.unit(metric).into();
-        let cases = self.design.strata.iter().map(|stratum| Case::new(&key, &self.design, stratum, &values));
-        Ok(cases.flat_map(|case| test(&case)).collect())
+        formed
+    }
+
+    fn run(&self, metric: &str, values: &Result<Vec<f64>, Error>, source: &Source) -> Vec<Part> {
+        let is_empty = values.as_ref().is_ok_and(|values| !values.iter().any(|&x| is_value(x)));
+        let mut cases = None;
+        let parts = self.jobs.iter().filter_map(|&Job { place, analysis, ref metrics }| {
+            let position = metrics.iter().position(|&other| other == metric)?;
+            if is_empty && analysis.metrics.is_empty() {
+                return None;
+            }
+            let mut key = SummaryKey::default();
+            key.analysis = analysis.label().into();
+            key.metric = metric.into();
+            key.table = analysis.table.as_deref().unwrap_or_default().into();
+            key.factor = analysis.factor.as_deref().unwrap_or_default().into();
+            key.unit = source.unit(metric).into();
+            let rows = values.as_ref().map_err(Error::clone).map(|values| {
+                let cases = cases.get_or_insert_with(|| self.cases(&key, values));
+                cases.iter_mut().for_each(|case| case.set_key(&key));
+                methods::run(analysis, cases)
+            });
+            Some(Part { order: (place, position), rows })
+        });
+        parts.collect()
+    }
+
+    fn cases(&self, key: &SummaryKey, values: &[f64]) -> Vec<Case<'_>> {
+        self.design.strata.iter().map(|stratum| Case::new(key, &self.design, stratum, values)).collect()
     }
 }

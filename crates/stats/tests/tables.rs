@@ -2,16 +2,19 @@
 
 mod common;
 
-use std::sync::Arc;
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::types::Int8Type;
 use arrow_array::{
     ArrayRef, DictionaryArray, Float32Array, Float64Array, LargeStringArray, RecordBatch, StringViewArray,
     UInt8Array,
 };
+use arrow_schema::SchemaRef;
 use common::{analysis, assert_row, csv, number, run, texts};
+use dicrotic_schema::Columns;
 use dicrotic_schema::results::{RESERVOIR, ReservoirRow};
-use dicrotic_stats::{Analysis, Test, summarise};
+use dicrotic_stats::{Analysis, Test, summarise, summarise_all};
 
 /// Subjects 0 to 3 under the variants u and v, with b = subject² + 1 or twice that.
 fn reservoir() -> RecordBatch {
@@ -49,23 +52,55 @@ fn variants_are_never_pooled_and_covariates_are_joined() {
     );
 }
 
-#[test]
-fn the_columns_needed_and_any_number_of_threads_give_the_same_summary() {
-    let table = reservoir();
-    for &test in Test::ALL {
-        let mut analysis = Analysis::new(test);
-        analysis.factor = Some("variant".into());
-        let needed = analysis.columns_needed(table.schema_ref());
-        let indices: Vec<usize> = needed.iter().map(|name| table.schema().index_of(name).unwrap()).collect();
-        let narrow = table.project(&indices).unwrap();
-        assert!(narrow.num_columns() < table.num_columns());
-        let on = |threads, table: &RecordBatch| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| summarise(&analysis, table, None).unwrap())
-        };
-        assert_eq!(on(1, &table), on(3, &narrow));
-        assert_eq!(on(1, &table.slice(0, 0)).num_rows(), 0);
+/// A table that notes which columns are read.
+struct Watched(RecordBatch, Mutex<Vec<String>>);
+
+impl Columns for Watched {
+    fn fields(&self) -> SchemaRef {
+        self.0.schema()
     }
+
+    fn rows(&self) -> usize {
+        self.0.num_rows()
+    }
+
+    fn read_column(&self, name: &str) -> Result<ArrayRef, String> {
+        self.1.lock().map_err(|error| error.to_string())?.push(name.to_owned());
+        self.0.read_column(name)
+    }
+}
+
+#[test]
+fn analyses_share_one_read_of_each_column_on_any_number_of_threads() {
+    let tests = [Test::Descriptives, Test::Anova, Test::Tukey, Test::Icc, Test::Cv, Test::BlandAltman];
+    let analyses = tests.map(|test| analysis(&format!("test = '{test}'\nfactor = 'variant'")));
+    let alone: Vec<_> = analyses.iter().map(|analysis| summarise(analysis, &reservoir(), None)).collect();
+    for threads in [1, 3] {
+        let table = Watched(reservoir(), Mutex::default());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        assert_eq!(pool.install(|| summarise_all(&analyses.each_ref(), &table, None, &[])), alone);
+        let read = table.1.into_inner().unwrap();
+        assert_eq!(read.iter().collect::<HashSet<_>>().len(), read.len(), "{read:?}");
+    }
+    assert_eq!(summarise(&analyses[1], &reservoir().slice(0, 0), None).unwrap().num_rows(), 0);
+}
+
+#[test]
+fn a_refused_analysis_does_not_stop_those_that_share_its_grouping() {
+    let [tukey, descriptives] = ["tukey", "descriptives"]
+        .map(|test| analysis(&format!("test = '{test}'\nfactor = 'g'\nmetrics = 'x'")));
+    let results = summarise_all(&[&tukey, &descriptives], &csv("g,x A,1 A,3"), None, &[]);
+    assert!(results[0].as_ref().unwrap_err().to_string().contains("has one level"));
+    assert_row(results[1].as_ref().unwrap(), 0, &[("mean", 2.0)], 0.0);
+}
+
+#[test]
+fn columns_of_beats_are_joined_on_recording_and_beat() {
+    let table = csv("recording,beat,x a,1,1 a,2,2 b,1,4 b,2,8 c,1,16");
+    let beats = csv("recording,beat,heart_rate b,2,90 a,2,80 a,1,60 b,1,65 c,2,99");
+    let fast = analysis("test = 'descriptives'\nmetrics = 'x'\nwhere = { heart_rate = { min = 70 } }");
+    let summary = summarise_all(&[&fast], &table, None, &[&beats]).remove(0).unwrap();
+    assert_row(&summary, 0, &[("mean", 5.0), ("n_rows", 2.0)], 0.0);
 }
 
 #[test]

@@ -10,9 +10,31 @@ pub(crate) mod icc;
 pub(crate) mod t_paired;
 pub(crate) mod tukey;
 
+use arrow_array::RecordBatch;
+
+use crate::case::Case;
 use crate::distributions::t_critical;
 use crate::moments::Moments;
 use crate::notes::Notes;
+use crate::{Analysis, Test};
+
+/// The rows of `analysis` for one metric, given its case in each stratum.
+pub(crate) fn run(analysis: &Analysis, cases: &[Case]) -> RecordBatch {
+    macro_rules! each {
+        ($rows:expr) => {
+            analysis.test.table().batch(&cases.iter().flat_map($rows).collect::<Vec<_>>())
+        };
+    }
+    match analysis.test {
+        Test::Descriptives => each!(descriptives::rows),
+        Test::Anova => each!(anova::rows),
+        Test::Tukey => each!(tukey::rows),
+        Test::TPaired => each!(t_paired::rows),
+        Test::Icc => each!(icc::rows),
+        Test::Cv => each!(cv::rows),
+        Test::BlandAltman => each!(|case| bland_altman::rows(case, analysis.limits_sd)),
+    }
+}
 
 /// The 95 % interval centre ± t·SE, on the n − 1 degrees of freedom of `sample`, if that has any spread.
 fn t_interval(sample: &Moments, centre: f64, se: f64) -> (Option<f64>, Option<f64>) {
