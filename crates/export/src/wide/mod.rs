@@ -1,0 +1,80 @@
+//! One table with a subject a row.
+
+mod layout;
+mod means;
+
+use dicrotic_schema::results::{self, RECORDINGS};
+
+use self::layout::Layout;
+use crate::recordings::Recordings;
+use crate::selection::{Selection, Source, has_text};
+use crate::sheet::Sheet;
+use crate::{Error, Result};
+
+/// What says whether a recording's results can be trusted, or why there are none.
+const ACCOUNT: [&str; 4] = ["recording", "status", "message", "flags"];
+
+/// The table is built in memory, at up to 12 bytes a cell.
+const MOST_CELLS: usize = 250_000_000;
+
+/// Each recording's means over its beats, with a subject's recordings spread `across` these covariates.
+pub fn wide(
+    tables: &[&dyn Source],
+    selection: Selection,
+    across: &[String],
+    warnings: &mut Vec<String>,
+) -> Result<Sheet<'static>> {
+    let named = selection.choose(tables)?;
+    if let Some(table) = named.iter().find(|&&table| !selection.tables.is_empty() && !can_spread(table)) {
+        return Err(Error::Request(format!(
+            "--wide: `{}` has no single value for a beat or recording; export it without --wide",
+            table.name()
+        )));
+    }
+    let spreadable: Vec<_> = tables.iter().copied().filter(|&table| can_spread(table)).collect();
+    let chosen = selection.choose(&spreadable)?;
+    let recordings = Recordings::read(tables, warnings)?;
+    let layout = Layout::new(&recordings, across)?;
+
+    let (mut columns, mut spread) = (Vec::new(), Vec::new());
+    for (variable, values) in &recordings.columns {
+        let column = &variable.column;
+        if across.contains(column) && variable.is_covariate {
+            continue;
+        }
+        if column == "subject" || variable.is_covariate && layout.is_constant(values) {
+            columns.push((variable.clone(), values.take(&layout.first)));
+        } else if variable.is_covariate || ACCOUNT.contains(&&**column) || selection.metrics.contains(column)
+        {
+            spread.push((variable, values));
+        }
+    }
+    check_size(&layout, columns.len() + spread.len() * layout.levels.len())?;
+    for (variable, values) in spread {
+        for (place, level) in layout.levels.iter().enumerate() {
+            columns.push((level.mark(variable.clone()), values.take(&layout.rows_at(place))));
+        }
+    }
+    for table in chosen.into_iter().filter(|table| table.name() != RECORDINGS.name()) {
+        columns.extend(means::of(table, selection, &recordings, &layout, columns.len())?);
+    }
+    Sheet::in_memory("wide", columns)
+}
+
+/// Summaries are not about one subject, and the samples of a curve have no meaningful mean.
+fn can_spread(table: &dyn Source) -> bool {
+    results::tables().iter().any(|known| known.name() == table.name())
+        && has_text(table, "recording")
+        && !table.name().starts_with("waveforms")
+}
+
+fn check_size(layout: &Layout, columns: usize) -> Result<()> {
+    let subjects = layout.first.len();
+    if columns.saturating_mul(subjects) <= MOST_CELLS {
+        return Ok(());
+    }
+    Err(Error::Request(format!(
+        "--wide: {subjects} subjects by {columns} columns or more is too large for one table; narrow it with \
+         --table, --metric or --variant, or give --across a covariate with fewer values"
+    )))
+}
