@@ -7,7 +7,7 @@ use std::path::Path;
 use arrow_schema::DataType;
 use dicrotic_schema::cohort::COHORT;
 use dicrotic_schema::variants::VARIANTS;
-use dicrotic_schema::{Column, FORMAT_VERSION, Flag, Table, results, summaries};
+use dicrotic_schema::{Column, FORMAT_VERSION, Flag, Table, results, sensitivity, summaries};
 use serde_json::{Value, json};
 
 use crate::settings::Settings;
@@ -20,6 +20,11 @@ fn tables() -> Vec<(String, &'static Table)> {
         .chain([&*VARIANTS, &*COHORT])
         .map(|table| (table.name().to_owned(), table));
     own.chain(summaries::tables().into_iter().map(|table| (format!("stats/{}", table.name()), table)))
+        .chain(
+            sensitivity::tables()
+                .into_iter()
+                .map(|table| (format!("{}/{}", sensitivity::FOLDER, table.name()), table)),
+        )
         .collect()
 }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::{PROGRAM, StoredTable};
-use crate::{record, summaries};
+use crate::{record, sensitivity, summaries};
 
 /// The results of an earlier run, to report on again or to export.
 #[derive(Debug)]
@@ -48,6 +48,7 @@ impl Results {
             record["files"].as_array().is_some_and(|files| files.iter().any(|file| file["file"] == path))
         };
         let tables = known
+            .chain(sensitivity::files())
             .filter(|(_, path)| is_listed(path))
             .map(|(table, path)| StoredTable::open(table, &folder, &path));
         Ok(Results { tables: tables.collect::<Result<_>>()?, folder, record })

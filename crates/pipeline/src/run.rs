@@ -19,15 +19,23 @@ use crate::record::{self, Record};
 use crate::settings::Settings;
 use crate::summaries::{self, Summaries};
 use crate::sweep::Sweep;
-use crate::{Outcome, Overview, Pipeline, Progress, VERSION, report};
+use crate::{Outcome, Overview, Pipeline, Progress, VERSION, report, sensitivity};
 
 pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
     let mut record = Record::start();
     let blame = |bad| pipeline.document.blame(&bad);
     let mut analyser = Analyser::new(&settings.analysis()).map_err(blame)?;
     summaries::check(&mut settings.stats, &analyser).map_err(blame)?;
+    if let Some(section) = &mut settings.sensitivity {
+        sensitivity::check(section, &analyser).map_err(blame)?;
+    }
     let cohort = Cohort::open(pipeline, &settings, out)?;
     summaries::check_names(&settings.stats, &analyser, cohort.source().covariates()).map_err(blame)?;
+    let mut dropped = Vec::new();
+    if let Some(section) = &mut settings.sensitivity {
+        let (is_simulated, covariates) = (settings.simulate.is_some(), cohort.source().covariates());
+        dropped = sensitivity::check_names(section, pipeline, is_simulated, &analyser, covariates)?;
+    }
     // The record must lead back to the recordings from any working directory.
     let here = std::env::current_dir().unwrap_or_default();
     settings.input.resolve_paths(&here, |_| false);
@@ -50,7 +58,7 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
     let (tables, reused) = sweep.run()?;
     record.lap("analyse");
     record.describe(&key, pipeline.shard, &[cohort.tables(), supplied.input.as_slice()].concat());
-    let outcome = Outcome { reused, warnings: cohort.warnings(), ..Outcome::default() };
+    let outcome = Outcome { reused, warnings: [cohort.warnings(), dropped].concat(), ..Outcome::default() };
     let finish = Finish {
         pipeline,
         settings: &settings,
@@ -74,6 +82,7 @@ fn key(settings: &Settings, cohort: &Cohort, templates: Option<&Templates>) -> S
 pub(crate) fn open_folder(out: &Path, settings: &Settings, analyser: &Analyser) -> Result<Folder> {
     let tables = analyser.tables().into_iter().chain([&*VARIANTS]).map(file_of);
     let stats = settings.stats.iter().map(|analysis| summaries::path(analysis.test));
+    let stats = stats.chain(settings.sensitivity.iter().flat_map(sensitivity::planned));
     let template = (settings.template() == Some(&Template::Cohort)).then_some(template::FILE);
     let others = [record::FILE]
         .into_iter()
@@ -128,6 +137,12 @@ impl Finish<'_> {
             outcome.overview =
                 Overview::of(&summaries, &variants.iter().map(|row| &*row.variant).collect::<Vec<_>>());
             record.lap("statistics");
+            if let Some(section) = &settings.sensitivity {
+                let (variants, run) = (VARIANTS.batch(&variants), (&folder, &tables[..]));
+                let written = sensitivity::write(section, pipeline, analyser, &variants, run, &mut outcome)?;
+                tables.extend(written);
+                record.lap("sensitivity");
+            }
         }
         outcome.files = tables.iter().map(StoredTable::file).collect();
         outcome.files.extend(template.map(|text| folder.write_file(template::FILE, &text)).transpose()?);
@@ -142,6 +157,7 @@ impl Finish<'_> {
         let every_table = results::tables().into_iter().chain([&*VARIANTS]).map(file_of);
         let mut earlier = folder.earlier_files();
         earlier.retain(|file| !template::is_read(settings, &folder.root().join(file)));
+        let every_table = every_table.chain(sensitivity::files().map(|(_, path)| path));
         let outdated = every_table.chain(Test::ALL.iter().map(|&test| summaries::path(test))).chain(earlier);
         outcome.folder = folder.root().to_owned();
         folder.commit_run(&outcome.files, outdated)?;

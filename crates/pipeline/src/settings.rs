@@ -7,7 +7,7 @@ use dicrotic_compute::settings::{
 };
 use dicrotic_ingest::Input;
 use dicrotic_simulate::Simulation;
-use dicrotic_stats::Analysis;
+use dicrotic_stats::{Analysis, Sensitivity};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,8 @@ pub(crate) struct Settings {
     pub(crate) windkessel: Option<Windkessel>,
     /// Statistics, each a test on one result table.
     pub(crate) stats: Vec<Analysis>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sensitivity: Option<Sensitivity>,
     pub(crate) output: Output,
 }
 
