@@ -1,0 +1,138 @@
+//! What a page is made of. Text is escaped by the template; only tables and figures arrive as markup.
+
+use minijinja::value::Serde;
+use minijinja::{Environment, context};
+use serde::Serialize;
+
+use crate::plot::Plot;
+use crate::text::{clip, escape, slug};
+use crate::{Figure, Result};
+
+#[derive(Serialize)]
+pub(crate) struct Section {
+    pub(crate) id: &'static str,
+    pub(crate) title: &'static str,
+    pub(crate) blocks: Vec<Block>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", content = "body", rename_all = "snake_case")]
+pub(crate) enum Block {
+    Heading(&'static str),
+    Text(String),
+    /// Small print.
+    Note(String),
+    Warning(String),
+    /// Large figures, each with its label.
+    Counts(Vec<(String, String)>),
+    /// Terms and what is said of them.
+    Facts(Vec<(String, String)>),
+    Sources(Vec<&'static str>),
+    Table(Markup),
+    Figures(Vec<Shown>),
+    /// Closed until it is asked for.
+    Folded(Panel),
+    /// One panel at a time.
+    Picker(&'static str, Vec<Panel>),
+}
+
+#[derive(Serialize)]
+pub(crate) struct Panel {
+    label: String,
+    blocks: Vec<Block>,
+}
+
+impl Panel {
+    pub(crate) fn new(label: &str, blocks: Vec<Block>) -> Panel {
+        Panel { label: clip(label, 140), blocks }
+    }
+}
+
+/// Made only here, from escaped parts.
+#[derive(Serialize)]
+pub(crate) struct Markup(String);
+
+#[derive(Serialize)]
+pub(crate) struct Shown {
+    svg: Markup,
+    caption: String,
+    path: String,
+}
+
+/// The figures of a report, each under a file name of its own.
+pub(crate) struct Gallery {
+    pub(crate) figures: Vec<Figure>,
+    pub(crate) simulated: bool,
+}
+
+impl Gallery {
+    pub(crate) fn add(&mut self, name: &str, plot: Plot, caption: &str) -> Shown {
+        let (stem, svg) = (format!("{}/{}", crate::FIGURES, slug(name)), plot.finish(self.simulated));
+        let (mut path, mut uses) = (format!("{stem}.svg"), 1);
+        while self.figures.iter().any(|figure| figure.path == path) {
+            uses += 1;
+            path = format!("{stem}-{uses}.svg");
+        }
+        self.figures.push(Figure { path: path.clone(), svg: svg.clone() });
+        Shown { svg: Markup(svg), caption: clip(caption, 500), path }
+    }
+}
+
+/// A column of a table, as text.
+pub(crate) struct Column {
+    pub(crate) name: String,
+    /// Shown when the pointer rests on the name.
+    pub(crate) meaning: String,
+    pub(crate) is_numeric: bool,
+    pub(crate) cells: Vec<String>,
+}
+
+impl Column {
+    pub(crate) fn text(name: &str, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Column {
+        let cells = cells.into_iter().map(|cell| clip(cell.as_ref(), 400)).collect();
+        Column { name: name.to_owned(), meaning: String::new(), is_numeric: false, cells }
+    }
+
+    pub(crate) fn numeric(name: &str, cells: impl IntoIterator<Item = String>) -> Column {
+        Column { is_numeric: true, ..Column::text(name, cells) }
+    }
+}
+
+/// The columns as a table of as many rows as fit into `room` bytes, and how many those are.
+pub(crate) fn table_within(columns: &[Column], room: &mut usize) -> (Block, usize) {
+    let class = |column: &Column| match column.is_numeric {
+        true => "",
+        false if column.cells.iter().any(|cell| cell.len() > 44) => " class=w",
+        false => " class=t",
+    };
+    let classes: Vec<&str> = columns.iter().map(class).collect();
+    let mut html = "<table><thead><tr>".to_owned();
+    for (Column { name, meaning, .. }, class) in columns.iter().zip(&classes) {
+        html += &format!("<th{class} title=\"{}\">{}", escape(meaning), escape(name));
+    }
+    html += "<tbody>";
+    let (all, mut rows) = (columns.iter().map(|column| column.cells.len()).min().unwrap_or(0), 0);
+    while rows < all && html.len() < *room {
+        html += "\n<tr>";
+        for (column, class) in columns.iter().zip(&classes) {
+            html.extend(["<td", class, ">", &escape(&column.cells[rows])]);
+        }
+        rows += 1;
+    }
+    *room = room.saturating_sub(html.len());
+    (Block::Table(Markup(html + "</table>")), rows)
+}
+
+/// A table whose rows the caller has limited.
+pub(crate) fn table(columns: &[Column]) -> Block {
+    table_within(columns, &mut { usize::MAX }).0
+}
+
+pub(crate) fn html(title: &str, version: &str, simulated: bool, sections: &[Section]) -> Result<String> {
+    let (style, script) = (include_str!("../templates/report.css"), include_str!("../templates/report.js"));
+    let page = context!(title, version, simulated, style, script, sections => Serde(sections));
+    // The name turns on escaping.
+    Environment::new()
+        .render_named_str("report.html", include_str!("../templates/report.html"), page)
+        .map_err(|error| format!("the report cannot be laid out: {error}"))
+}

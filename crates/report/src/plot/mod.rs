@@ -1,0 +1,263 @@
+//! SVG figures, one journal column wide. They use attributes and no style sheet, so editors show them alike.
+
+mod axis;
+
+pub(crate) use self::axis::Axis;
+use crate::text::{clip, escape};
+
+// The palette of Okabe and Ito, which stays distinct with any common colour blindness.
+pub(crate) const BLUE: &str = "#0072b2";
+pub(crate) const VERMILION: &str = "#d55e00";
+pub(crate) const GREEN: &str = "#009e73";
+pub(crate) const PURPLE: &str = "#cc79a7";
+pub(crate) const ORANGE: &str = "#e69f00";
+pub(crate) const SKY: &str = "#56b4e9";
+pub(crate) const INK: &str = "#1d2730";
+pub(crate) const GREY: &str = "#8d98a2";
+
+const WIDTH: f64 = 360.0;
+const RIGHT: f64 = WIDTH - 10.0;
+const HEIGHT: f64 = 200.0;
+const ROW: f64 = 16.0;
+/// The width of an average character.
+const LETTER: f64 = 5.5;
+/// A longer curve keeps the lowest and highest point of each of half as many stretches.
+const CURVE_POINTS: usize = 400;
+
+pub(crate) type Point = (f64, f64);
+
+/// A colour, a width and a dash pattern.
+#[derive(Clone, Copy)]
+pub(crate) struct Pen(pub(crate) &'static str, pub(crate) f64, pub(crate) &'static str);
+
+impl Pen {
+    pub(crate) const fn solid(colour: &'static str, width: f64) -> Pen {
+        Pen(colour, width, "none")
+    }
+}
+
+/// Which end of a text is at its place.
+#[derive(Clone, Copy)]
+pub(crate) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+pub(crate) struct Plot {
+    title: String,
+    svg: String,
+    x: Axis,
+    y: Axis,
+    left: f64,
+    top: f64,
+    bottom: f64,
+    /// Where the next row under the axes would lie.
+    end: f64,
+}
+
+impl Plot {
+    pub(crate) fn new(title: &str, x: Axis, y: Axis, legend: &[(&str, Pen)]) -> Plot {
+        let widest = y.ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0) as f64 * LETTER;
+        let left = if y.is_rows() { widest + 14.0 } else { (widest + 28.0).max(58.0) };
+        let (title, svg) = (clip(title, 56), String::new());
+        let mut plot = Plot { title, svg, x, y, left, top: 24.0, bottom: 0.0, end: 0.0 };
+        plot.legend(legend);
+        plot.bottom = plot.top + if plot.y.is_rows() { ROW * (plot.y.low - plot.y.high) } else { HEIGHT };
+        plot.end = plot.bottom + if plot.x.ticks.is_empty() { 26.0 } else { 40.0 };
+        plot.axes();
+        plot
+    }
+
+    fn legend(&mut self, entries: &[(&str, Pen)]) {
+        let mut x = 4.0;
+        for &(name, pen) in entries {
+            let name = clip(name, 44);
+            let width = 30.0 + LETTER * name.chars().count() as f64;
+            if x + width > WIDTH + 8.0 {
+                (x, self.top) = (4.0, self.top + 13.0);
+            }
+            self.path(&format!("M{x:.1} {:.1}h18", self.top + 4.0), pen);
+            self.text((x + 22.0, self.top + 7.5), &name, Anchor::Start, INK);
+            x += width;
+        }
+        self.top += if entries.is_empty() { 0.0 } else { 17.0 };
+    }
+
+    fn axes(&mut self) {
+        let Plot { left, top, bottom, end, .. } = *self;
+        let mut lines = format!("M{left:.1} {top:.1}V{bottom:.1}H{RIGHT}");
+        for (value, label) in self.x.ticks.clone() {
+            let x = self.place((value, 0.0)).0;
+            lines += &format!("M{x:.2} {bottom:.1}v4");
+            self.text((x, bottom + 15.0), &label, Anchor::Middle, INK);
+        }
+        for (value, label) in self.y.ticks.clone() {
+            let y = self.place((0.0, value)).1;
+            lines += &format!("M{left:.1} {y:.2}h-4");
+            self.text((left - 7.0, y + 3.5), &label, Anchor::End, INK);
+        }
+        self.path(&lines, Pen::solid(INK, 0.7));
+        let half = LETTER * self.x.label.chars().count() as f64 / 2.0;
+        let middle = ((left + RIGHT) / 2.0).min(WIDTH - half);
+        self.text((middle, end - 10.0), &self.x.label.clone(), Anchor::Middle, INK);
+        self.svg += &format!(
+            "<text transform=\"translate(13 {:.1}) rotate(-90)\" text-anchor=\"middle\">{}</text>\n",
+            (top + bottom) / 2.0,
+            escape(&self.y.label)
+        );
+    }
+
+    fn place(&self, (x, y): Point) -> Point {
+        let height = self.bottom - self.top;
+        (self.left + self.x.share(x) * (RIGHT - self.left), self.bottom - self.y.share(y) * height)
+    }
+
+    fn path(&mut self, steps: &str, Pen(colour, width, dashes): Pen) {
+        let dashes = if dashes == "none" { String::new() } else { format!(" stroke-dasharray=\"{dashes}\"") };
+        self.svg += &format!(
+            "<path d=\"{steps}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.2}\"{dashes}/>\n"
+        );
+    }
+
+    fn text(&mut self, (x, y): Point, text: &str, anchor: Anchor, colour: &str) {
+        let (anchor, text) = (["start", "middle", "end"][anchor as usize], escape(text));
+        self.svg += &format!(
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{text}</text>\n"
+        );
+    }
+
+    /// A curve, which breaks where a value is missing.
+    pub(crate) fn line(&mut self, points: &[Point], pen: Pen) {
+        let (mut steps, mut command) = (String::new(), 'M');
+        for point in outline(points) {
+            let (x, y) = self.place(point);
+            if (x + y).is_finite() {
+                steps += &format!("{command}{x:.2} {y:.2}");
+            }
+            command = if (x + y).is_finite() { 'L' } else { 'M' };
+        }
+        if !steps.is_empty() {
+            self.path(&steps, pen);
+        }
+    }
+
+    /// The straight line through a point, as far as the axes reach.
+    pub(crate) fn slope(&mut self, (x, y): Point, slope: f64, pen: Pen) {
+        let [a, b] = [self.y.low, self.y.high].map(|edge| x + (edge - y) / slope);
+        let ends = [a.min(b).max(self.x.low), a.max(b).min(self.x.high)];
+        self.line(&ends.map(|end| (end, y + slope * (end - x))), pen);
+    }
+
+    pub(crate) fn horizontal(&mut self, y: f64, pen: Pen) {
+        self.line(&[(self.x.low, y), (self.x.high, y)], pen);
+    }
+
+    pub(crate) fn vertical(&mut self, x: f64, pen: Pen) {
+        self.line(&[(x, self.y.low), (x, self.y.high)], pen);
+    }
+
+    /// A band across the plot.
+    pub(crate) fn band(&mut self, low: f64, high: f64) {
+        let (low, high) = (self.place((0.0, low)).1, self.place((0.0, high)).1);
+        if (low + high).is_finite() {
+            self.svg += &format!(
+                "<path d=\"M{:.1} {low:.2}H{RIGHT}V{high:.2}H{0:.1}z\" fill=\"{GREY}\" fill-opacity=\"0.18\"/>\n",
+                self.left
+            );
+        }
+    }
+
+    pub(crate) fn dots(&mut self, points: &[Point], colour: &str, radius: f64, opacity: f64) {
+        let places: Vec<Point> = points.iter().map(|&point| self.place(point)).collect();
+        self.circles(&places, colour, radius, opacity);
+    }
+
+    fn circles(&mut self, places: &[Point], colour: &str, radius: f64, opacity: f64) {
+        self.svg += &format!("<g fill=\"{colour}\" fill-opacity=\"{opacity}\">");
+        for (x, y) in places.iter().filter(|(x, y)| (x + y).is_finite()) {
+            self.svg += &format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\"/>");
+        }
+        self.svg += "</g>\n";
+    }
+
+    /// Text at an `offset` on the page from a point.
+    pub(crate) fn label(&mut self, point: Point, offset: Point, text: &str, anchor: Anchor) {
+        let (x, y) = self.place(point);
+        if (x + y).is_finite() {
+            self.text((x + offset.0, y + offset.1), text, anchor, INK);
+        }
+    }
+
+    /// Moves the axes to the right, to leave room for the names of rows under them.
+    pub(crate) fn indented(
+        title: &str,
+        x: Axis,
+        mut y: Axis,
+        legend: &[(&str, Pen)],
+        letters: usize,
+    ) -> Plot {
+        y.ticks.iter_mut().for_each(|(_, text)| *text = format!("{text:>letters$}"));
+        Plot::new(title, x, y, legend)
+    }
+
+    /// A row under the axes, with a mark at each of `xs`.
+    pub(crate) fn row(&mut self, name: &str, xs: impl Iterator<Item = f64>, width: f64) {
+        let y = self.end;
+        let steps: String = xs.map(|x| format!("M{:.1} {:.0}v7", self.place((x, 0.0)).0, y - 3.5)).collect();
+        self.path(&format!("M{:.1} {y:.0}H{RIGHT}", self.left), Pen::solid("#dbe1e6", 0.6));
+        self.path(&steps, Pen::solid(INK, width));
+        self.text((self.left - 7.0, y + 3.5), name, Anchor::End, INK);
+        self.end += 12.0;
+    }
+
+    pub(crate) fn finish(mut self, simulated: bool) -> String {
+        if simulated {
+            self.text((RIGHT, self.end + 3.0), "Simulated data", Anchor::End, "#56636e");
+            self.end += 8.0;
+        }
+        let (title, height) = (escape(&self.title), self.end.ceil());
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"90mm\" height=\"{}mm\" \
+             viewBox=\"0 0 {WIDTH} {height}\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"10.5\" \
+             fill=\"{INK}\" stroke-linejoin=\"round\">\n<title>{title}</title>\n\
+             <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\n\
+             <text x=\"4\" y=\"13\" font-size=\"11.5\" font-weight=\"bold\">{title}</text>\n{}</svg>\n",
+            height / 4.0,
+            self.svg
+        )
+    }
+}
+
+fn outline(points: &[Point]) -> Vec<Point> {
+    if points.len() <= CURVE_POINTS {
+        return points.to_vec();
+    }
+    let extremes = |stretch: &[Point]| {
+        let by_height = |a: &usize, b: &usize| stretch[*a].1.total_cmp(&stretch[*b].1);
+        let [a, b] = [(0..stretch.len()).min_by(by_height), (0..stretch.len()).max_by(by_height)];
+        [a.min(b), a.max(b)].map(|i| stretch[i.unwrap_or(0)])
+    };
+    points.chunks(points.len().div_ceil(CURVE_POINTS / 2)).flat_map(extremes).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_curve_keeps_a_peak_of_one_sample() {
+        let points: Vec<Point> = (0..9001).map(|i| (f64::from(i), f64::from(i == 4321))).collect();
+        let kept = outline(&points);
+        assert!(kept.len() <= CURVE_POINTS && kept.contains(&(4321.0, 1.0)));
+    }
+
+    #[test]
+    fn a_curve_breaks_at_a_missing_value() {
+        let axis = || Axis::over("", "", [0.0, 3.0]);
+        let mut plot = Plot::new("", axis(), axis(), &[]);
+        plot.svg.clear();
+        plot.line(&[(0.0, 0.0), (1.0, f64::NAN), (2.0, 1.0), (3.0, 1.0)], Pen::solid(INK, 1.0));
+        assert_eq!((plot.svg.matches('M').count(), plot.svg.matches('L').count()), (2, 1));
+    }
+}

@@ -1,0 +1,56 @@
+//! The sections of the page, in order. One that has nothing to show is left out.
+
+mod agreement;
+mod comparisons;
+mod methods;
+mod overview;
+mod pairs;
+mod robustness;
+mod specification;
+mod statistics;
+mod viewer;
+
+use crate::frame::{Words, groups};
+use crate::page::{Block, Gallery, Section};
+use crate::text::{count, prominence};
+use crate::{Curves, Result, Run};
+
+pub(crate) fn all(
+    run: &Run,
+    wanted: &[usize],
+    curves: &dyn Curves,
+    gallery: &mut Gallery,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Section>> {
+    let sections = [
+        ("overview", "Overview", overview::blocks(run)?),
+        ("robustness", "Robustness", robustness::blocks(run, gallery)?),
+        ("comparisons", "Comparisons", comparisons::blocks(run, gallery)?),
+        ("agreement", "Agreement", agreement::blocks(run, gallery)?),
+        ("specification", "Specification curve", specification::blocks(run, gallery)?),
+        ("statistics", "Statistics", statistics::blocks(run)?),
+        ("recordings", "Recordings", viewer::blocks(run, wanted, curves, gallery, warnings)?),
+        ("methods", "Methods", methods::blocks(run)?),
+    ];
+    let filled = sections.into_iter().filter(|(_, _, blocks)| !blocks.is_empty());
+    Ok(filled.map(|(id, title, blocks)| Section { id, title, blocks }).collect())
+}
+
+/// The rows of each metric, the leading metrics first.
+fn by_metric(rows: impl IntoIterator<Item = usize>, table: &Words, metric: &Words) -> Vec<Vec<usize>> {
+    let mut metrics = groups(rows, |row| (table.codes[row], metric.codes[row]));
+    metrics.sort_by_key(|rows| prominence(&metric[rows[0]]));
+    metrics
+}
+
+/// Says that a list was cut short, if it was.
+fn left_out(shown: usize, all: usize, what: &str, table: &str) -> Option<Block> {
+    let (some, every) = (count(shown), count(all));
+    (shown < all)
+        .then(|| Block::Note(format!("{some} of {every} {what} are shown; {table}.parquet has all.")))
+}
+
+/// The parts that are not empty, as one label.
+fn joined(parts: &[&str]) -> String {
+    parts.iter().copied().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+}

@@ -1,0 +1,144 @@
+//! Numbers, units and users' words as they are shown.
+
+/// Stands for a value that could not be computed.
+pub(crate) const MISSING: &str = "–";
+
+/// Text that is safe in HTML and XML, between tags or in quotes.
+pub(crate) fn escape(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '<' => safe.push_str("&lt;"),
+            '>' => safe.push_str("&gt;"),
+            '&' => safe.push_str("&amp;"),
+            '"' => safe.push_str("&#34;"),
+            '\'' => safe.push_str("&#39;"),
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => safe.push(' '),
+            _ => safe.push(c),
+        }
+    }
+    safe
+}
+
+/// At most `most` characters. The middle goes, since names and paths often differ at the end.
+pub(crate) fn clip(text: &str, most: usize) -> String {
+    if text.len() <= most || text.chars().count() <= most {
+        return text.to_owned();
+    }
+    let (head, tail) = (most / 2, most - most / 2 - 1);
+    let end = text.chars().skip(text.chars().count() - tail);
+    text.chars().take(head).chain(['…']).chain(end).collect()
+}
+
+/// A part of a file name that means nothing to a shell, a spreadsheet or any file system.
+pub(crate) fn slug(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let mut slug = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
+    slug.truncate(100);
+    slug
+}
+
+pub(crate) fn count(n: usize) -> String {
+    match n {
+        0..1000 => n.to_string(),
+        _ => format!("{},{:03}", count(n / 1000), n % 1000),
+    }
+}
+
+/// As in "1 recording" and "1,037 recordings".
+pub(crate) fn counted(n: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}
+
+/// Three significant digits, or all before the point.
+pub(crate) fn number(x: f64) -> String {
+    let digits = match x.abs() {
+        size if !size.is_finite() => return MISSING.to_owned(),
+        0.0 => return "0".to_owned(),
+        size if !(1e-3..1e7).contains(&size) => format!("{size:.2e}").replace('-', "−"),
+        size if size >= 99.95 => count(size.round() as usize),
+        size => format!("{size:.*}", (2.0 - (size * 1.0005).log10().floor()) as usize),
+    };
+    if x < 0.0 { format!("−{digits}") } else { digits }
+}
+
+pub(crate) fn p_value(p: f64) -> String {
+    match p {
+        _ if p.is_nan() => MISSING.to_owned(),
+        ..0.001 => "<0.001".to_owned(),
+        _ => format!("{p:.3}"),
+    }
+}
+
+/// As in "a, b and c". A long list ends with how many more there are.
+pub(crate) fn list(items: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| clip(item.as_ref(), 160)).collect();
+    if items.len() > most {
+        let more = items.split_off(most).len();
+        items.push(format!("{} more", count(more)));
+    }
+    match items.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+pub(crate) fn unit(unit: &str) -> String {
+    let unit = if unit == "1" { "" } else { unit };
+    unit.replace("^2", "²").replace("^3", "³").replace("^4", "⁴").replace('*', "·")
+}
+
+/// As in "P∞ (mmHg)".
+pub(crate) fn with_unit(name: &str, in_unit: &str) -> String {
+    match unit(in_unit) {
+        unit if unit.is_empty() => name.to_owned(),
+        unit => format!("{name} ({unit})"),
+    }
+}
+
+/// The metrics that papers lead with, and their usual names. Figures are drawn for these first.
+pub(crate) const LEADING: &[(&str, &str)] = &[
+    ("pri", "Reservoir pressure integral"),
+    ("pei", "Excess pressure integral"),
+    ("p_inf", "P∞"),
+    ("a", "Systolic rate constant a"),
+    ("b", "Diastolic rate constant b"),
+    ("pex_max", "Peak excess pressure"),
+    ("c", "Wave speed"),
+    ("fcw_area", "FCW area"),
+    ("bcw_area", "BCW area"),
+    ("few_area", "FEW area"),
+    ("pr_max", "Peak reservoir pressure"),
+    ("fcw_peak", "FCW peak"),
+    ("aix", "Augmentation index"),
+    ("rm", "Reflection magnitude"),
+    ("pf_amplitude", "Forward amplitude"),
+    ("pb_amplitude", "Backward amplitude"),
+];
+
+pub(crate) fn metric_name(metric: &str) -> &str {
+    LEADING.iter().find(|(name, _)| *name == metric).map_or(metric, |(_, usual)| usual)
+}
+
+/// Sorts the leading metrics first.
+pub(crate) fn prominence(metric: &str) -> usize {
+    LEADING.iter().position(|(name, _)| *name == metric).unwrap_or(LEADING.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_three_digits() {
+        let shown = [0.012345, -9.9996, 99.96, 27585.4, 3.2e-9, -0.0, f64::NAN].map(number);
+        assert_eq!(shown, ["0.0123", "−10.0", "100", "27,585", "3.20e−9", "0", MISSING]);
+    }
+
+    #[test]
+    fn users_words_are_harmless() {
+        assert_eq!(escape("<a b=\"'\">&\0"), "&lt;a b=&#34;&#39;&#34;&gt;&amp; ");
+        assert_eq!(["../<Script>", "=1+1", "名"].map(slug), ["script", "1-1", ""]);
+        assert_eq!(clip("ééééééééz", 5), "éé…éz");
+    }
+}
