@@ -9,6 +9,7 @@ mod export;
 mod first_look;
 mod flow_models;
 mod forms;
+mod interruption;
 mod load;
 mod output_folder;
 mod pipeline_file;

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::outcome::{Outcome, Progress};
 use crate::settings::Settings;
 use crate::shard::Shard;
-use crate::{Inspection, init, inspect, run, simulated_files, store};
+use crate::{Inspection, in_memory, init, inspect, run, simulated_files, store};
 
 /// Far more than any pipeline file holds, in bytes.
 const MAX_FILE_SIZE: u64 = 1 << 20;
@@ -25,6 +25,8 @@ pub struct Pipeline {
     pub(crate) document: Document,
     /// The folder that the file's paths are relative to.
     base: PathBuf,
+    /// The folder that all other paths are relative to; empty for the working directory.
+    here: PathBuf,
     input: Option<PathBuf>,
     /// Whether the statistics were asked for, so that one that does not apply deserves a word.
     pub(crate) asks_for_stats: bool,
@@ -72,6 +74,7 @@ impl Pipeline {
         Ok(Pipeline {
             document,
             base: PathBuf::new(),
+            here: PathBuf::new(),
             input: None,
             asks_for_stats: true,
             threads: 0,
@@ -104,6 +107,13 @@ impl Pipeline {
     #[must_use]
     pub fn input(self, path: impl AsRef<Path>) -> Pipeline {
         Pipeline { input: Some(path.as_ref().to_owned()), ..self }
+    }
+
+    /// Takes the paths of [`input`](Self::input) and [`set`](Self::set) as relative to this folder, in
+    /// place of the working directory.
+    #[must_use]
+    pub fn relative_to(self, folder: impl AsRef<Path>) -> Pipeline {
+        Pipeline { here: folder.as_ref().to_owned(), ..self }
     }
 
     /// Works on this many threads; 0, the default, means one for each core. Results do not depend on it.
@@ -156,13 +166,23 @@ impl Pipeline {
         self.carry_out(inspect::inspect, file.as_ref())
     }
 
+    /// For the Python package: the result tables of rows of a stored cohort. Arrow's types change from
+    /// version to version, so this is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn analyse(&self, recordings: &arrow_array::RecordBatch) -> Result<in_memory::Tables> {
+        self.carry_out(
+            |pipeline, settings, _| in_memory::analyse(pipeline, &settings, recordings),
+            Path::new(""),
+        )
+    }
+
     pub(crate) fn given_input(&self) -> Option<&Path> {
         self.input.as_deref()
     }
 
     fn carry_out<T: Send>(
         &self,
-        command: fn(&Pipeline, Settings, &Path) -> Result<T>,
+        command: impl FnOnce(&Pipeline, Settings, &Path) -> Result<T> + Send,
         out: &Path,
     ) -> Result<T> {
         let settings = self.settings()?;
@@ -184,13 +204,14 @@ impl Pipeline {
         let mut settings: Settings = self.document.read()?;
         let input = &mut settings.input;
         input.validate().map_err(|bad| self.document.blame(&bad.within("input")))?;
-        input.resolve_paths(&self.base, |key| self.document.is_overridden(&format!("input.{key}")));
+        let is_overridden = |key: &str| self.document.is_overridden(&format!("input.{key}"));
+        input.resolve_paths(&self.base, is_overridden);
+        input.resolve_paths(&self.here, |key| !is_overridden(key));
         if let Some(path) = &self.input {
-            input.point_at(path);
+            input.point_at(self.here.join(path));
         }
-        if !self.document.is_overridden("separation.template") {
-            settings.resolve_template(&self.base);
-        }
+        let template_is_overridden = self.document.is_overridden("separation.template");
+        settings.resolve_template(if template_is_overridden { &self.here } else { &self.base });
         if let Some(simulation) = &settings.simulate {
             simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
         }

@@ -20,8 +20,8 @@ pub(crate) const FILE: &str = "flow_template.csv";
 const MAX_FILE_SIZE: u64 = 1 << 20;
 
 #[derive(Default)]
-pub(super) struct Supplied {
-    pub(super) templates: Option<Templates>,
+pub(crate) struct Supplied {
+    pub(crate) templates: Option<Templates>,
     /// The file that was read, with its hash.
     pub(super) input: Option<(PathBuf, String)>,
     /// What goes into [`FILE`].
@@ -29,7 +29,7 @@ pub(super) struct Supplied {
 }
 
 /// A shard reads the whole cohort for this too, so that all shards have the same templates.
-pub(super) fn supply(pipeline: &Pipeline, settings: &Settings, source: &dyn Source) -> Result<Supplied> {
+pub(crate) fn supply(pipeline: &Pipeline, settings: &Settings, source: &dyn Source) -> Result<Supplied> {
     let blame = |cause: String| pipeline.document.blame(&BadSetting::new("separation.template", cause));
     match settings.template() {
         Some(Template::File(path)) => {

@@ -1,0 +1,65 @@
+"""Times the whole process on sweep.toml beside scipy_baseline.py, and measures its peak memory. Unix only."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+def measure(command: Sequence[str | Path], runs: int) -> tuple[float, float]:
+    """The median seconds and the peak MiB of a command, whose last argument becomes a new folder."""
+    seconds, peak = [], 0
+    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    for _ in range(runs):
+        # A folder that holds results already would be answered without fitting.
+        with tempfile.TemporaryDirectory() as out:
+            started = time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen([*command, out], env=environment).pid, 0)
+            seconds.append(time.perf_counter() - started)
+        if status != 0:
+            sys.exit(f"{command[0]} failed")
+        peak = max(peak, usage.ru_maxrss)
+    return statistics.median(seconds), peak * BYTES_PER_RSS_UNIT / 2**20
+
+
+def build() -> Path:
+    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=HERE.parent, check=True)
+    return Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")) / "release/dicrotic"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--subjects", type=int, default=2524, help="of the simulated cohort")
+    parser.add_argument("--cohort", type=Path, help="in its place, a folder of one-beat CSV files")
+    parser.add_argument("--program", type=Path, help="a dicrotic to time, in place of building one")
+    parser.add_argument("--runs", type=int, default=9, help="of dicrotic; the baseline runs once")
+    parser.add_argument("--no-baseline", action="store_true")
+    given = parser.parse_args()
+    program = given.program or build()
+    with tempfile.TemporaryDirectory() as scratch:
+        cohort = given.cohort or Path(scratch, "recordings")
+        if not given.cohort:
+            simulate = ["simulate", "-q", f"--subjects={given.subjects}", "--noise=0.5", "--out", scratch]
+            subprocess.run([program, *simulate], check=True)
+        run = [program, "run", HERE / "sweep.toml", "--quiet", "--input", cohort]
+        results = {
+            "dicrotic, all cores": measure([*run, "--out"], given.runs),
+            "dicrotic, one thread": measure([*run, "--threads=1", "--out"], given.runs),
+        }
+        if not given.no_baseline:
+            results["SciPy, all cores"] = measure([sys.executable, HERE / "scipy_baseline.py", cohort], 1)
+    fastest = results["dicrotic, all cores"][0]
+    for name, (seconds, mib) in results.items():
+        print(f"{name:22}{seconds:9.3f} s{seconds / fastest:9.2f} x{mib:7.0f} MiB")
+
+
+if __name__ == "__main__":
+    main()
