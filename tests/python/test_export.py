@@ -27,12 +27,24 @@ COVARIATES = {
     "barcode": [2**62 + 1, 1, None, 2, 3],
     "dose": [Decimal("0.10"), None, Decimal("12.34"), Decimal("-1.00"), Decimal("0.00")],
     "born": [dt.date(1948, 2, 29), dt.date(1899, 12, 31), None, dt.date(1970, 1, 1), dt.date(2024, 12, 31)],
-    "seen": [dt.datetime(2024, 3, 1, 9, 30, 15), None, dt.datetime(1959, 1, 1, 23, 59, 59, 500000), None, None],
+    "seen": [
+        dt.datetime(2024, 3, 1, 9, 30, 15),
+        None,
+        dt.datetime(1959, 1, 1, 23, 59, 59, 500000),
+        None,
+        None,
+    ],
     "nothing": pa.nulls(5),
     "é" * 40 + "1": [1, 2, 3, 4, 5],
     "é" * 40 + "2": [5, 4, 3, 2, 1],
     **{
-        f"note{n}": [("é血x" * n)[: n // 2] + "y" * (n - len(("é血x" * n)[: n // 2].encode())), "z", None, str(n), "v"]
+        f"note{n}": [
+            ("é血x" * n)[: n // 2] + "y" * (n - len(("é血x" * n)[: n // 2].encode())),
+            "z",
+            None,
+            str(n),
+            "v",
+        ]
         for n in (255, 256, 504, 505, 2046, 3000)
     },
 }
@@ -67,7 +79,9 @@ def recording(path, scale):
     pressure = np.where(t < 0.3, systole, 60 + 45 * np.exp(-2 * (t - 0.3))) * scale + 0.3 * time
     pressure += 40 * np.sin(40 * time) * ((time > 4) & (time < 4.3))
     velocity = 0.1 + 0.7 * np.sin(np.pi * np.minimum(t / 0.3, 1)) ** 2
-    pd.DataFrame({"time_s": time, "pressure_mmHg": pressure, "velocity_m_s": velocity}).to_csv(path, index=False)
+    pd.DataFrame({"time_s": time, "pressure_mmHg": pressure, "velocity_m_s": velocity}).to_csv(
+        path, index=False
+    )
 
 
 @pytest.fixture(scope="module", params=["each", "ensemble"])
@@ -152,12 +166,12 @@ def test_long_tables_read_back_exactly(run, reader):
 def test_labels_give_the_meaning_and_the_unit(run, reader):
     for file in ["reservoir", "waves_pu", "contour"]:
         _, labels = read(run, file, reader)
-        for field, label in zip(pq.read_schema(run / f"{file}.parquet"), labels):
+        for field, label in zip(pq.read_schema(run / f"{file}.parquet"), labels, strict=False):
             unit, meaning = (field.metadata[key].decode() for key in (b"unit", b"description"))
             ending = "" if unit in ("", "1") else f" [{unit}]"
             assert label.endswith(ending) and meaning.startswith(label.removesuffix(ending).removesuffix("…"))
     columns, labels = read(run, "wide", reader)
-    labels = {column.name: label for column, label in zip(columns, labels)}
+    labels = {column.name: label for column, label in zip(columns, labels, strict=True)}
     assert labels["b_dof3_whole_visit2"] == "The diastolic rate constant (dof3_whole, visit=2) [1/s]"
     assert labels["Âge_années"] == "Âge (années)"
 
@@ -178,7 +192,10 @@ def test_types_and_missing_values_are_each_package_s_own(run):
 def test_names_are_legal(run):
     book = codebook(run, "wide")
     assert (book.name.str.len() > 32).any()
-    for names, size, limit in [(book.stata_name, len, 32), (book.spss_name, lambda name: len(name.encode()), 64)]:
+    for names, size, limit in [
+        (book.stata_name, len, 32),
+        (book.spss_name, lambda name: len(name.encode()), 64),
+    ]:
         assert names.str.lower().is_unique
         assert all(re.fullmatch(r"[^\W\d_]\w*", name) and size(name) <= limit for name in names)
     assert "if" not in set(book.stata_name) and "BY" not in set(book.spss_name)
@@ -193,7 +210,11 @@ def wide_by_pandas(run):
     assert not beats.accepted.all()
     # The beats that were analysed: all accepted ones, or else their ensemble alone.
     tables["beats"] = beats.merge(tables["reservoir"][["recording", "beat"]].drop_duplicates())
-    tables = {name: rows.merge(recordings[["recording", "visit"]]) for name, rows in tables.items() if "beat" in rows}
+    tables = {
+        name: rows.merge(recordings[["recording", "visit"]])
+        for name, rows in tables.items()
+        if "beat" in rows
+    }
     expected = []
     for line in codebook(run, "wide").itertuples():
         rows = tables.get(line.table, recordings)
@@ -206,7 +227,9 @@ def wide_by_pandas(run):
         elif line.column == "n":
             values = groups.size().reindex(SUBJECTS, fill_value=0)
         elif line.column == "flags":
-            values = groups["flags"].agg(lambda texts: ";".join(dict.fromkeys(re.findall(r"\w+", " ".join(texts)))))
+            values = groups["flags"].agg(
+                lambda texts: ";".join(dict.fromkeys(re.findall(r"\w+", " ".join(texts))))
+            )
         else:
             values = groups[line.column].mean()
         expected.append(values.reindex(SUBJECTS))
@@ -218,10 +241,14 @@ def test_wide_is_the_mean_over_each_recording_s_beats(run, wide_by_pandas, reade
     book = codebook(run, "wide")
     assert {"weight_visit1", "weight_visit2", "born", "sbp_visit1", "pei_dof2_whole_visit2"} <= set(book.name)
     metrics = [
-        field.name for field in pq.read_schema(run / "reservoir.parquet") if field.metadata[b"role"] == b"metric"
+        field.name
+        for field in pq.read_schema(run / "reservoir.parquet")
+        if field.metadata[b"role"] == b"metric"
     ]
     assert ((book.table == "reservoir") & book.column.isin(metrics)).sum() == len(metrics) * 2 * 2
-    for found, values, line in zip(read(run, "wide", reader)[0], wide_by_pandas, book.itertuples(), strict=True):
+    for found, values, line in zip(
+        read(run, "wide", reader)[0], wide_by_pandas, book.itertuples(), strict=True
+    ):
         found, expected = plain(found, line.type), plain(values, line.type)
         if line.type == "number" and line.table != "recordings":
             np.testing.assert_allclose(
