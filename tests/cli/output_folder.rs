@@ -6,7 +6,7 @@ use crate::support::{Lab, beat};
 
 #[test]
 fn other_peoples_files_are_never_overwritten() {
-    for name in ["reservoir.parquet", "run.json", "stats/anova.parquet", "stats"] {
+    for name in ["reservoir.parquet", "run.json", "report.html", "stats/anova.parquet", "stats"] {
         let lab = Lab::new();
         lab.write("a.csv", beat());
         lab.write(&format!("out/{name}"), "mine");
@@ -43,7 +43,15 @@ fn a_second_run_leaves_nothing_of_the_first() {
     lab.run("run p.toml --out out");
     assert_eq!(
         lab.files("out"),
-        ["beats.parquet", "descriptives.parquet", "notes.txt", "recordings.parquet", "run.json"]
+        [
+            "beats.parquet",
+            "descriptives.parquet",
+            "figures/recording-1-a-pressure.svg",
+            "notes.txt",
+            "recordings.parquet",
+            "report.html",
+            "run.json"
+        ]
     );
 }
 

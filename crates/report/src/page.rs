@@ -30,6 +30,8 @@ pub(crate) enum Block {
     Sources(Vec<&'static str>),
     Table(Markup),
     Figures(Vec<Shown>),
+    /// Blocks with a figure at their side.
+    Beside(Vec<Block>, Vec<Block>),
     /// Closed until it is asked for.
     Folded(Panel),
     /// One panel at a time.
@@ -51,6 +53,12 @@ impl Panel {
 /// Made only here, from escaped parts.
 #[derive(Serialize)]
 pub(crate) struct Markup(String);
+
+impl Markup {
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
 
 #[derive(Serialize)]
 pub(crate) struct Shown {
@@ -74,7 +82,7 @@ impl Gallery {
             path = format!("{stem}-{uses}.svg");
         }
         self.figures.push(Figure { path: path.clone(), svg: svg.clone() });
-        Shown { svg: Markup(svg), caption: clip(caption, 500), path }
+        Shown { svg: Markup(svg), caption: clip(caption, 500).replace("n = ", "n\u{a0}=\u{a0}"), path }
     }
 }
 
@@ -99,7 +107,7 @@ impl Column {
 }
 
 /// The columns as a table of as many rows as fit into `room` bytes, and how many those are.
-pub(crate) fn table_within(columns: &[Column], room: &mut usize) -> (Block, usize) {
+pub(crate) fn table_within(columns: &[Column], room: usize) -> (Markup, usize) {
     let class = |column: &Column| match column.is_numeric {
         true => "",
         false if column.cells.iter().any(|cell| cell.len() > 44) => " class=w",
@@ -112,20 +120,19 @@ pub(crate) fn table_within(columns: &[Column], room: &mut usize) -> (Block, usiz
     }
     html += "<tbody>";
     let (all, mut rows) = (columns.iter().map(|column| column.cells.len()).min().unwrap_or(0), 0);
-    while rows < all && html.len() < *room {
+    while rows < all && html.len() < room {
         html += "\n<tr>";
         for (column, class) in columns.iter().zip(&classes) {
             html.extend(["<td", class, ">", &escape(&column.cells[rows])]);
         }
         rows += 1;
     }
-    *room = room.saturating_sub(html.len());
-    (Block::Table(Markup(html + "</table>")), rows)
+    (Markup(html + "</table>"), rows)
 }
 
 /// A table whose rows the caller has limited.
 pub(crate) fn table(columns: &[Column]) -> Block {
-    table_within(columns, &mut { usize::MAX }).0
+    Block::Table(table_within(columns, usize::MAX).0)
 }
 
 pub(crate) fn html(title: &str, version: &str, simulated: bool, sections: &[Section]) -> Result<String> {

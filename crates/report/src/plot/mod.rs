@@ -90,7 +90,8 @@ impl Plot {
         for (value, label) in self.x.ticks.clone() {
             let x = self.place((value, 0.0)).0;
             lines += &format!("M{x:.2} {bottom:.1}v4");
-            self.text((x, bottom + 15.0), &label, Anchor::Middle, INK);
+            let middle = x.min(WIDTH - 3.0 * label.chars().count() as f64);
+            self.text((middle, bottom + 15.0), &label, Anchor::Middle, INK);
         }
         for (value, label) in self.y.ticks.clone() {
             let y = self.place((0.0, value)).1;
@@ -99,10 +100,12 @@ impl Plot {
         }
         self.path(&lines, Pen::solid(INK, 0.7));
         let half = LETTER * self.x.label.chars().count() as f64 / 2.0;
+        let digits = self.y.ticks.iter().map(|(_, text)| text.trim_start().chars().count()).max();
         let middle = ((left + RIGHT) / 2.0).min(WIDTH - half);
         self.text((middle, end - 10.0), &self.x.label.clone(), Anchor::Middle, INK);
         self.svg += &format!(
-            "<text transform=\"translate(13 {:.1}) rotate(-90)\" text-anchor=\"middle\">{}</text>\n",
+            "<text transform=\"translate({:.1} {:.1}) rotate(-90)\" text-anchor=\"middle\">{}</text>\n",
+            (left - 16.0 - LETTER * digits.unwrap_or(0) as f64).max(12.0),
             (top + bottom) / 2.0,
             escape(&self.y.label)
         );
@@ -162,7 +165,8 @@ impl Plot {
         let (low, high) = (self.place((0.0, low)).1, self.place((0.0, high)).1);
         if (low + high).is_finite() {
             self.svg += &format!(
-                "<path d=\"M{:.1} {low:.2}H{RIGHT}V{high:.2}H{0:.1}z\" fill=\"{GREY}\" fill-opacity=\"0.18\"/>\n",
+                "<path d=\"M{:.1} {low:.2}H{RIGHT}V{high:.2}H{0:.1}z\" \
+                 fill=\"{GREY}\" fill-opacity=\"0.18\"/>\n",
                 self.left
             );
         }
@@ -219,8 +223,8 @@ impl Plot {
         let (title, height) = (escape(&self.title), self.end.ceil());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"90mm\" height=\"{}mm\" \
-             viewBox=\"0 0 {WIDTH} {height}\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"10.5\" \
-             fill=\"{INK}\" stroke-linejoin=\"round\">\n<title>{title}</title>\n\
+             viewBox=\"0 0 {WIDTH} {height}\" font-family=\"Helvetica, Arial, sans-serif\" \
+             font-size=\"10.5\" fill=\"{INK}\" stroke-linejoin=\"round\">\n<title>{title}</title>\n\
              <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\n\
              <text x=\"4\" y=\"13\" font-size=\"11.5\" font-weight=\"bold\">{title}</text>\n{}</svg>\n",
             height / 4.0,

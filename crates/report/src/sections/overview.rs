@@ -132,14 +132,10 @@ fn flags(run: &Run) -> Result<Option<Block>> {
     }
     let share = |&(_, _, n, all): &(Flag, &str, usize, usize)| 100.0 * n as f64 / all as f64;
     found.sort_by(|a, b| share(b).total_cmp(&share(a)));
-    let Some(commonest) = found.first() else { return Ok(None) };
-    let label = format!(
-        "{} raised, most often {} ({} % of {} rows)",
-        counted(found.len(), "flag"),
-        commonest.0.name(),
-        number(share(commonest)),
-        commonest.1
-    );
+    if found.is_empty() {
+        return Ok(None);
+    }
+    let label = format!("Flags: {}", list(found.iter().map(|entry| entry.0.name()), 3));
     let note = "Flagged rows are kept, and count in the statistics unless exclude_flags leaves them out.";
     let flags = table(&[
         Column::text("Flag", found.iter().map(|entry| entry.0.name())),

@@ -40,9 +40,10 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
         (i < 3 || !names.is_empty()).then(|| (format!("{label} ({})", names.len()), listed))
     };
     let rule = format!(
-        "Each variant is compared with {}. A metric is sensitive if some variant reorders the subjects (rank \
-         correlation under {AGREEMENT}). Otherwise it is robust if the variants agree (ICC at least {AGREEMENT}) and \
-         no cohort mean moves by over {TOLERATED_CHANGE_PCT} %; if not, only its ranks hold.",
+        "Each variant is compared with {}. A metric is sensitive if some variant reorders the subjects \
+         (rank correlation under {AGREEMENT}). Otherwise it is robust if the variants agree (ICC at least \
+         {AGREEMENT}) and no cohort mean moves by over {TOLERATED_CHANGE_PCT} %; if not, only its ranks \
+         hold.",
         &reference[0]
     );
     let mut columns = vec![
@@ -52,13 +53,13 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
     columns.extend(evidence(robustness, &rows)?);
     columns.push(Column::text("Meaning", rows.iter().map(|&row| run.meaning(&source[row], &metric[row]))));
 
-    let mut blocks =
+    let verdicts =
         vec![Block::Facts(VERDICTS.iter().enumerate().filter_map(fact).collect()), Block::Note(rule)];
-    blocks.push(Block::Folded(Panel::new("The evidence for each verdict", vec![table(&columns)])));
-    if let Some(shares) = run.table("sensitivity/variance") {
-        blocks.extend(variance(shares, gallery)?.map(|figure| Block::Figures(vec![figure])));
-    }
-    Ok(blocks)
+    let figure = run.table("sensitivity/variance").map(|shares| variance(shares, gallery)).transpose()?;
+    Ok(vec![
+        Block::Beside(verdicts, vec![Block::Figures(figure.into_iter().flatten().collect())]),
+        Block::Folded(Panel::new("The evidence for each verdict", vec![table(&columns)])),
+    ])
 }
 
 fn evidence(robustness: Frame, rows: &[usize]) -> Result<Vec<Column>> {
@@ -111,7 +112,7 @@ fn variance(shares: Frame, gallery: &mut Gallery) -> Result<Option<Shown>> {
             start = end;
         }
     }
-    let caption = "The leading metrics. The longer the first part, the more a metric tells of the subject and the \
-                   less of the fit.";
+    let caption = "The leading metrics. The longer the first part, the more a metric tells of the subject \
+        and the less of the fit.";
     Ok(Some(gallery.add("variance", plot, caption)))
 }

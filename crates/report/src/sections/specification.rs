@@ -68,8 +68,8 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
             let below = count(intervals.iter().filter(|interval| interval.high < 0.0).count());
             let (plot, note) = curve(metric_name(name), (&label, &unit[rows[0]]), intervals, &choices);
             let caption = format!(
-                "Of {}, the interval for {name} lies above 0 in {above} and below 0 in {below}. {} {note}",
-                counted(rows.len(), "variant"),
+                "{name}: of {}, {above} wholly positive and {below} wholly negative. {} {note}",
+                counted(rows.len(), "interval"),
                 sizes(rows.iter().map(|&row| n[row]))
             );
             figures.push(gallery.add(&joined(&["specification", &term[first], name]), plot, &caption));
@@ -87,9 +87,9 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
         ));
         panels.push(Panel::new(&format!("{}, {adjusted}", &term[first]), blocks.collect()));
     }
-    let about = "Would another variant have changed the finding? Each point is the effect of the covariate under one \
-                 variant, and the marks beneath it are that variant's choices. Intervals are not adjusted for the \
-                 number of variants.";
+    let about = "Would another variant have changed the finding? Each point is the effect of the covariate \
+        under one variant, and the marks beneath it are that variant's choices. Intervals are not adjusted \
+        for the number of variants.";
     let blocks = [Block::Text(about.to_owned()), Block::Picker("Effect", panels)];
     Ok(blocks.into_iter().chain(cut).chain(left_out(MAX_TERMS, terms.len(), "effects", TABLE)).collect())
 }

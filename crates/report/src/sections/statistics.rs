@@ -22,13 +22,12 @@ pub(super) fn blocks(run: &Run) -> Result<Vec<Block>> {
         |name: &str| asked.iter().position(|entry| entry["test"].as_str() == name.strip_prefix("stats/"));
     names.sort_by_key(|name| (place(name).unwrap_or(usize::MAX), *name));
 
-    let (mut blocks, mut tables) = (Vec::new(), 0);
+    let (mut panels, mut notes, mut room) = (Vec::new(), Vec::new(), MAX_BYTES);
     for (name, table) in names.iter().filter_map(|&name| Some((name, run.table(name)?))) {
         let [analysis, source, metric] = table.all_words(["analysis", "table", "metric"])?;
         let mut analyses = groups(0..table.rows(), |row| (analysis.codes[row], source.codes[row]));
         let all = analyses.len();
-        analyses.truncate(MAX_TABLES.saturating_sub(tables));
-        tables += analyses.len();
+        analyses.truncate(MAX_TABLES.saturating_sub(panels.len()));
         // A long table keeps the first rows of every metric.
         let first_rows = |rows: &Vec<usize>| {
             let metrics = by_metric(rows.iter().copied(), &source, &metric);
@@ -38,18 +37,27 @@ pub(super) fn blocks(run: &Run) -> Result<Vec<Block>> {
         let shown: Vec<Vec<usize>> = analyses.iter().map(first_rows).collect();
         for (rows, columns) in analyses.iter().zip(columns(table, &shown)?) {
             let (constants, columns) = split(columns);
-            let (table, shown) =
-                table_within(&columns, &mut (MAX_BYTES / (asked.len() + 10).min(MAX_TABLES)));
-            let body = constants.into_iter().chain([table]).chain(left_out(shown, rows.len(), "rows", name));
+            let share = room.min(MAX_BYTES / (asked.len() + 10).min(MAX_TABLES));
+            let (table, shown) = table_within(&columns, share);
+            room = room.saturating_sub(table.bytes());
+            let body = constants.into_iter().chain([Block::Table(table)]).chain(left_out(
+                shown,
+                rows.len(),
+                "rows",
+                name,
+            ));
             let of = if analysis[rows[0]].is_empty() { &source[rows[0]] } else { &analysis[rows[0]] };
             let label = joined(&[name.trim_start_matches("stats/"), of, &counted(rows.len(), "row")]);
-            blocks.push(Block::Folded(Panel::new(&label, body.collect())));
+            panels.push(Panel::new(&label, body.collect()));
         }
-        blocks.extend(left_out(analyses.len(), all, "analyses", name));
+        notes.extend(left_out(analyses.len(), all, "analyses", name));
     }
-    let about = "Rest the pointer on a column's name for its meaning. Columns marked * are in the unit of their row. A \
-                 dash is a value that could not be computed.";
-    Ok((!blocks.is_empty()).then(|| Block::Note(about.to_owned())).into_iter().chain(blocks).collect())
+    if panels.is_empty() {
+        return Ok(Vec::new());
+    }
+    let about = "Rest the pointer on a column's name for its meaning. Columns marked * are in the unit of \
+        their row. A dash is a value that could not be computed.";
+    Ok([Block::Picker("Table", panels), Block::Note(about.to_owned())].into_iter().chain(notes).collect())
 }
 
 /// Said by the heading or by another column.

@@ -131,8 +131,8 @@ impl<'a> Beat<'a> {
             let now = beat.rows(table, first)?.value(column)?;
             if now.is_nan() != then.is_nan() || (now - then).abs() > 1e-6 * then.abs() {
                 return Err(format!(
-                    "it no longer gives the run's {column}: its manifest entry, its cuff values or dicrotic has changed; \
-                     run the analysis again"
+                    "it no longer gives the run's {column}: its manifest entry, its cuff values or \
+                     dicrotic has changed; run the analysis again"
                 ));
             }
         }

@@ -112,23 +112,25 @@ fn pulse(beat: &Beat, curves: &Rows, landmarks: &Rows, title: Title) -> Result<O
     let room = 0.04 * (high - low);
 
     let (name, fit) = (capital(signal), Pen(GREY, 2.2, "1.5 2"));
-    let mut legend = vec![(if reservoirs.is_empty() { &*name } else { "Pressure" }, SIGNAL)];
+    let mut legend = vec![(&*name, SIGNAL)];
     legend.extend(reservoirs.iter().map(|&(name, pen, _)| (name, pen)));
     legend.extend(has_values(&decay).then_some(("Diastolic fit", fit)));
-    let y = Axis::over(&name, &curves.unit(signal), [low - room, high + room]);
+    let y = Axis::over(&name, &curves.unit(signal), [low - 2.0 * room, high + room]);
     let mut plot = Plot::new(&title(&name), time_axis(&points), y, &legend);
     plot.line(&decay, fit);
     reservoirs.iter().for_each(|(_, pen, points)| plot.line(points, *pen));
     plot.line(&points, SIGNAL);
     let peak = points.iter().filter(|point| point.1.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
-    let marks = [
-        ("foot", 0.0, (5.0, 11.0)),
-        ("peak", peak.map_or(f64::NAN, |peak| peak.0), (4.0, -5.0)),
-        ("notch", landmarks.value("notch_time")?, (5.0, -7.0)),
-    ];
-    for (landmark, time, offset) in marks {
-        plot.dots(&[(time, at(&points, time))], INK, 2.8, 1.0);
-        plot.label((time, at(&points, time)), offset, landmark, Anchor::Start);
+    if let Some(&peak) = peak {
+        plot.dots(&[peak], INK, 2.8, 1.0);
+        plot.label(peak, (4.0, -5.0), "peak", Anchor::Start);
+    }
+    // Their names lie under all curves.
+    for (landmark, time) in [("foot", 0.0), ("notch", landmarks.value("notch_time")?)] {
+        let (mark, base) = ((time, at(&points, time)), (time, low - 2.0 * room));
+        plot.line(&[mark, base], Pen::solid(GREY, 0.6));
+        plot.dots(&[mark], INK, 2.8, 1.0);
+        plot.label(base, (3.0, 2.0), landmark, Anchor::Start);
     }
 
     let mut caption = format!("Heart rate {:.0} bpm.", landmarks.value("heart_rate")?);
@@ -207,7 +209,10 @@ fn r#loop(run: &Run, beat: &Beat, curves: &Rows, pair: Pair, title: Title) -> Re
     Ok((
         "loop",
         plot,
-        format!("{}, fitted from {from:.0} to {to:.0} ms after the foot; R² {r_squared:.3}.", pair.method),
+        format!(
+            "{}, fitted from {from:.0} to {to:.0} ms after the foot; R²\u{a0}{r_squared:.3}.",
+            pair.method
+        ),
     ))
 }
 
@@ -242,7 +247,8 @@ fn intensity(curves: &Rows, waves: &Rows, pair: Pair, title: Title) -> Result<Op
     }
     let absent = if absent.is_empty() { String::new() } else { format!(" Absent: {}.", absent.join(", ")) };
     let caption = format!(
-        "Separated by {}. F forward, B backward, CW compression wave, EW expansion wave, X mid-systolic expansion.{absent}",
+        "Separated by {}. F forward, B backward, CW compression wave, EW expansion wave, X mid-systolic \
+         expansion.{absent}",
         waves.word("c_method")?
     );
     Ok(Some(("intensity", plot, caption)))

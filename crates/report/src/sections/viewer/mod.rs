@@ -70,6 +70,7 @@ pub(super) fn blocks(
     if panels.is_empty() {
         return Ok(Vec::new());
     }
-    let about = "The worst fits come first, then a typical one. To draw any other, run: dicrotic report DIR --recording ID";
+    let about = "The worst fits come first, then a typical one. To draw any other, run: dicrotic report \
+        DIR --recording ID";
     Ok(vec![Block::Text(about.to_owned()), Block::Picker("Recording", panels)])
 }
