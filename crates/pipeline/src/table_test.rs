@@ -106,7 +106,7 @@ impl TableTest {
     fn refusal(&self, bad: BadSetting) -> Error {
         let argument = match &*bad.key {
             "metrics" => "--value".to_owned(),
-            key @ ("factor" | "subject" | "by") => format!("--{key}"),
+            key @ ("factor" | "subject" | "by" | "x") => format!("--{key}"),
             key => format!("--set {key}"),
         };
         Error::settings(format!("{}: {argument}: {}", self.table.display(), bad.message))

@@ -1,13 +1,12 @@
-//! The settings of one analysis, and the checks that need no data.
+//! The settings of one analysis.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use dicrotic_schema::{BadSetting, Flag, OneOrMany, did_you_mean};
+use dicrotic_schema::OneOrMany;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::source::{FLAGS, SUBJECT};
-use crate::{Condition, ExcludeFlags, Test, Value};
+use crate::{Bins, Condition, ExcludeFlags, Test, Value, Within};
 
 /// One test on one table.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -22,7 +21,7 @@ pub struct Analysis {
     /// Goes in the `analysis` column. By default it is made from the table and the factor.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// The column whose levels are compared. Only `descriptives` and `cv` can do without.
+    /// The column whose levels are compared.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub factor: Option<String>,
     /// The column that says whose row it is. By default `subject`, if there is one.
@@ -31,6 +30,12 @@ pub struct Analysis {
     /// The columns to summarise. By default every metric of a result table that has a value.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     pub metrics: OneOrMany<String>,
+    /// What the metrics are correlated with, regressed on or adjusted for.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    pub x: OneOrMany<String>,
+    /// Cuts the factor, or a column of `by`, into bins: at `[40, 45, 50]`, or by `{ width = 5 }`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub bins: BTreeMap<String, Bins>,
     /// Runs the test apart for each combination of these columns.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     pub by: OneOrMany<String>,
@@ -52,6 +57,18 @@ pub struct Analysis {
     /// For `bland_altman`: how many SDs the limits of agreement lie from the bias. By default 1.96.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limits_sd: Option<f64>,
+    /// For `descriptives` and `bland_altman`: the percentage that the central range holds. By default 95.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub central_pct: Option<f64>,
+    /// Leaves out the subjects whose metric is beyond Tukey's fences of their level and stratum.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exclude_outliers: bool,
+    /// How many interquartile ranges Tukey's fences lie outside the quartiles. By default 1.5.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fences: Option<f64>,
+    /// Adjusts p values apart for each `metric`, `stratum` or `term`. By default they are all one family.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    pub adjust_within: OneOrMany<Within>,
 }
 
 impl Analysis {
@@ -71,6 +88,12 @@ impl Analysis {
             r#where: BTreeMap::new(),
             exclude_flags: ExcludeFlags::default(),
             limits_sd: None,
+            x: OneOrMany::default(),
+            bins: BTreeMap::new(),
+            central_pct: None,
+            exclude_outliers: false,
+            fences: None,
+            adjust_within: OneOrMany::default(),
         }
     }
 
@@ -84,134 +107,29 @@ impl Analysis {
         }
     }
 
-    /// Refuses settings that are wrong whatever the data.
-    pub fn validate(&self) -> Result<(), BadSetting> {
-        let test = self.test;
-        if test.needs_factor() && self.factor.is_none() {
-            return refuse("factor", format!("`{test}` compares levels; name the column that holds them"));
-        }
-        if self.name.as_ref().is_some_and(|name| name.trim().is_empty()) {
-            return refuse("name", "is empty; give a name or remove the key");
-        }
-        if self.limits_sd.is_some() && test != Test::BlandAltman {
-            return refuse("limits_sd", format!("is for `bland_altman`, not `{test}`; remove it"));
-        }
-        if self.limits_sd.is_some_and(|z| !(z > 0.0 && z <= 10.0)) {
-            return refuse("limits_sd", "must be above 0 and at most 10; it is usually 1.96 or 2");
-        }
-        for (column, condition) in &self.r#where {
-            condition.fault().map_or(Ok(()), |fault| refuse(format!("where.{column}"), fault))?;
-        }
-        self.validate_roles()?;
-        self.validate_levels()?;
-        self.validate_pairs()?;
-        self.validate_flags()
-    }
-
-    fn validate_roles(&self) -> Result<(), BadSetting> {
-        let mut roles = BTreeMap::new();
-        for (key, column) in self.roles() {
-            if let Some(first) = roles.insert(column, key) {
-                let message = format!("`{column}` is already named in `{first}`; give each column one part");
-                return refuse(key, message);
-            }
-        }
-        Ok(())
-    }
-
-    fn validate_levels(&self) -> Result<(), BadSetting> {
-        if !self.levels.is_empty() && self.factor.is_none() {
-            return refuse("levels", "needs a `factor`; name the column that holds these levels");
-        }
-        if self.levels.len() == 1 && self.test != Test::Descriptives {
-            return refuse("levels", format!("`{}` needs at least two levels; list another", self.test));
-        }
-        let mut seen = HashSet::new();
-        match self.levels.iter().find(|level| !seen.insert(level.to_string())) {
-            Some(level) => refuse("levels", format!("`{level}` is listed twice; remove one")),
-            None => Ok(()),
-        }
-    }
-
-    fn validate_pairs(&self) -> Result<(), BadSetting> {
-        let key = match (&self.reference, self.pairs.is_empty()) {
-            (None, true) => return Ok(()),
-            (Some(_), false) => {
-                return refuse("pairs", "cannot be used with `reference`; remove one of them");
-            }
-            (Some(_), true) => "reference",
-            (None, false) => "pairs",
-        };
-        if !self.test.is_pairwise() {
-            return refuse(
-                key,
-                format!("`{}` does not compare pairs; choose levels with `levels`", self.test),
-            );
-        }
-        let mut seen = HashSet::new();
-        for (i, pair) in self.pairs.iter().enumerate() {
-            let names: Vec<String> = pair.iter().map(Value::to_string).collect();
-            if names.len() != 2 || names[0] == names[1] {
-                return refuse(format!("pairs.{i}"), r#"a pair is two different levels, as in ["A", "B"]"#);
-            }
-            if !seen.insert(names) {
-                return refuse(format!("pairs.{i}"), "this pair is listed twice; remove one");
-            }
-        }
-        let is_listed = |value: &Value| {
-            self.levels
-                .iter()
-                .any(|level| level.matches(&value.to_string()) || value.matches(&level.to_string()))
-        };
-        match self.reference.iter().chain(self.pairs.iter().flatten()).find(|value| !is_listed(value)) {
-            Some(value) if !self.levels.is_empty() => {
-                refuse(key, format!("`{value}` is not in `levels`; add it there"))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn validate_flags(&self) -> Result<(), BadSetting> {
-        let ExcludeFlags::Listed(words) = &self.exclude_flags else { return Ok(()) };
-        words.iter().find(|word| Flag::named(word).is_none()).map_or(Ok(()), |word| {
-            let remedy = did_you_mean(word, Flag::ALL.iter().map(|flag| flag.name()));
-            refuse("exclude_flags", format!("there is no flag `{word}`; {remedy}"))
-        })
-    }
-
-    /// Refuses an analysis that needs a column other than these: the table's and its covariates'.
-    pub fn check_columns(&self, columns: &[&str]) -> Result<(), BadSetting> {
-        if let Some((key, column)) = self.named_columns().find(|(_, column)| !columns.contains(column)) {
-            let key = if key == "where" { format!("where.{column}") } else { key.to_owned() };
-            return refuse(key, format!("there is no column `{column}`; {}", did_you_mean(column, columns)));
-        }
-        if self.test.needs_subjects() && self.subject.is_none() {
-            let cause = format!("`{}` compares values within subjects", self.test);
-            if !columns.contains(&SUBJECT) {
-                let remedy = "and there is no column `subject`; name the column that identifies them";
-                return refuse("subject", format!("{cause}, {remedy}"));
-            }
-            if self.factor.as_deref() == Some(SUBJECT) {
-                return refuse("factor", format!("{cause}; name a column that varies within a subject"));
-            }
-        }
-        if !self.exclude_flags.is_off() && !columns.contains(&FLAGS) {
-            return refuse("exclude_flags", "the table has no column `flags`; remove this setting");
-        }
-        Ok(())
-    }
-
     pub(crate) fn needs_factor(&self) -> bool {
-        self.test.needs_factor()
+        self.is_pairwise() || self.test.is_across_levels()
     }
 
     pub(crate) fn is_pairwise(&self) -> bool {
-        self.test.is_pairwise()
+        self.test.is_pairwise() || self.correlates_levels()
+    }
+
+    pub(crate) fn correlates_levels(&self) -> bool {
+        self.test == Test::Pearson && self.x.is_empty()
+    }
+
+    pub(crate) fn fences(&self) -> f64 {
+        self.fences.unwrap_or(1.5)
+    }
+
+    pub(crate) fn central_pct(&self) -> f64 {
+        self.central_pct.unwrap_or(95.0)
     }
 
     /// Whether a subject's recordings are the repeats under study, and so stay apart.
     pub(crate) fn keeps_repeats(&self) -> bool {
-        self.test == Test::Cv && self.factor.is_none()
+        self.test.is_of_repeats() && self.factor.is_none()
     }
 
     /// The columns that have a part in the test, each with the key that names it.
@@ -220,16 +138,9 @@ impl Analysis {
             ("factor", self.factor.as_slice()),
             ("subject", self.subject.as_slice()),
             ("by", &self.by),
+            ("x", &self.x),
             ("metrics", &self.metrics),
         ];
         keys.into_iter().flat_map(|(key, columns)| columns.iter().map(move |column| (key, column.as_str())))
     }
-
-    fn named_columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        self.roles().chain(self.r#where.keys().map(|column| ("where", column.as_str())))
-    }
-}
-
-fn refuse(key: impl Into<String>, message: impl Into<String>) -> Result<(), BadSetting> {
-    Err(BadSetting::new(key, message))
 }

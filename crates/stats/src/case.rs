@@ -6,6 +6,7 @@ use dicrotic_schema::summaries::{Pair, SummaryKey, Tally};
 use crate::design::{Design, Group, Stratum};
 use crate::moments::{Moments, beyond_rounding};
 use crate::notes::Notes;
+use crate::quantiles::Fences;
 
 /// Whether `x` is a value. Beyond this size squares overflow, and packages keep their missing codes.
 pub(crate) fn is_value(x: f64) -> bool {
@@ -26,11 +27,18 @@ impl Used {
         self.flagged += other.flagged;
         self.notes |= other.notes;
     }
+
+    pub(crate) fn with(mut self, notes: Notes) -> Used {
+        self.notes |= notes;
+        self
+    }
 }
 
 /// The observations of one level, in order of subject.
 pub(crate) struct Sample {
     pub(crate) values: Vec<f64>,
+    /// The values of each predictor.
+    pub(crate) x: Vec<Vec<f64>>,
     pub(crate) subjects: Vec<u32>,
     pub(crate) used: Vec<Used>,
     pub(crate) all_used: Used,
@@ -41,7 +49,7 @@ impl Sample {
         let size = group.rows.len() + group.cells.len();
         let (values, subjects, used) =
             (Vec::with_capacity(size), Vec::with_capacity(size), Vec::with_capacity(size));
-        let mut sample = Sample { values, subjects, used, all_used: Used::default() };
+        let mut sample = Sample { values, x: Vec::new(), subjects, used, all_used: Used::default() };
         for &row in &group.rows {
             let row = row as usize;
             if is_value(metric[row]) {
@@ -55,6 +63,26 @@ impl Sample {
             }
         }
         sample
+    }
+
+    /// Leaves out the observations beyond Tukey's fences, which are drawn once.
+    pub(crate) fn exclude_outliers(&mut self, k: f64) {
+        fn keep<T: Copy>(values: &mut Vec<T>, kept: &[usize]) {
+            *values = kept.iter().map(|&i| values[i]).collect();
+        }
+        let Some(fences) = Fences::of(&self.values, k) else { return };
+        let kept: Vec<usize> =
+            (0..self.values.len()).filter(|&i| fences.excess(self.values[i]) <= 0.0).collect();
+        if kept.len() < self.values.len() {
+            self.x.iter_mut().chain([&mut self.values]).for_each(|values| keep(values, &kept));
+            keep(&mut self.subjects, &kept);
+            keep(&mut self.used, &kept);
+            self.all_used = Used::default();
+            for used in &mut self.used {
+                used.notes |= Notes::OUTLIERS_EXCLUDED;
+                self.all_used.add(*used);
+            }
+        }
     }
 
     fn push(&mut self, value: f64, subject: u32, used: Used) {
@@ -113,6 +141,25 @@ impl<'a> Case<'a> {
         &self.design.factor.levels
     }
 
+    /// The levels that have a value.
+    pub(crate) fn filled_levels(&self) -> Vec<usize> {
+        (0..self.samples.len()).filter(|&level| !self.samples[level].values.is_empty()).collect()
+    }
+
+    /// Whether a pair is wanted here: it is not if it belongs to other strata.
+    pub(crate) fn is_asked(&self, (a, b): (usize, usize)) -> bool {
+        let is_in = |stratum: &Stratum| stratum.groups[a].selected > 0 && stratum.groups[b].selected > 0;
+        self.design.strata.len() == 1 || is_in(self.stratum)
+    }
+
+    pub(crate) fn shares_subjects(&self) -> bool {
+        self.stratum.shares_subjects
+    }
+
+    pub(crate) fn subject_name(&self, subject: u32) -> String {
+        self.design.subject_name(subject)
+    }
+
     pub(crate) fn pairs(&self) -> &'a [(usize, usize)] {
         &self.design.factor.pairs
     }
@@ -136,6 +183,20 @@ impl<'a> Case<'a> {
         let base = beyond_rounding(means[1].mean(), means[1].scale);
         pair.diff_pct = Some(100.0 * diff / base);
         (self.key(format!("{}-{}", pair.level_a, pair.level_b)), pair, Notes::ZERO_MEAN.when(base == 0.0))
+    }
+
+    /// The common columns of a comparison of two independent groups.
+    pub(crate) fn two_groups(
+        &self,
+        (a, b): (usize, usize),
+        means: [&Moments; 2],
+        notes: Notes,
+    ) -> (SummaryKey, Pair, Tally) {
+        let (key, pair, more) = self.pair((a, b), means, means[0].minus(means[1]));
+        let mut used = self.samples[a].all_used.with(notes).with(more);
+        used.add(self.samples[b].all_used);
+        used.notes |= Notes::EMPTY_LEVEL.when(means.iter().any(|group| group.n == 0));
+        (key, pair, self.tally(&[a, b], used))
     }
 
     /// The values of the subjects that have all of `levels`, as one list for each level.

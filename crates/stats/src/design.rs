@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use dicrotic_schema::{Label, Role};
 use polars::prelude::PlHashSet;
 
+use crate::averaged::Beats;
 use crate::columns::{Labels, MISSING};
 use crate::select::{self, Factor};
-use crate::source::{ACCEPTED, FLAGS, RECORDING, SUBJECT, Source};
-use crate::{Analysis, Error, frame};
+use crate::source::{ACCEPTED, BEAT, FLAGS, RECORDING, SUBJECT, Source};
+use crate::{Analysis, Error, bins, frame};
 
 /// More results than this for one metric come from a `by` column named by mistake.
 const MAX_RESULTS: usize = 1_000_000;
@@ -22,6 +23,8 @@ pub(crate) struct Design {
     pub(crate) flagged: Vec<bool>,
     /// For each row of the table, a number for its subject.
     pub(crate) subject: Vec<u32>,
+    /// The name that each number stands for. Empty if each row is a subject.
+    subject_names: Vec<String>,
 }
 
 /// Rows that are tested apart from all others.
@@ -53,18 +56,20 @@ impl Design {
             Ok::<_, Error>((Factor::read(analysis, source, &mut rows)?, rows))
         };
         let (selected, units) = rayon::join(select, || Units::read(analysis, source));
-        let ((factor, rows), units) = (selected?, units?);
-        let by = strata_columns(analysis, source);
+        let ((factor, mut rows), units) = (selected?, units?);
+        if let Some(beats) = units.beats.as_ref().filter(|_| analysis.factor.as_deref() == Some(BEAT)) {
+            beats.keep_one_kind(&mut rows);
+        }
+        let names = strata_columns(analysis, source);
         let by =
-            by.into_iter().map(|name| Ok((name, source.labels(name)?))).collect::<Result<Vec<_>, Error>>()?;
+            names.iter().map(|name| bins::ranked(analysis, source, name)).collect::<Result<Vec<_>, _>>()?;
 
-        let mut keys: Vec<&[u32]> = by.iter().map(|(_, labels)| &labels.codes[..]).collect();
+        let mut keys: Vec<&[u32]> = by.iter().map(|(labels, _)| &labels.codes[..]).collect();
         keys.push(&factor.of_row);
-        let mut sorted = BTreeMap::<_, Vec<Vec<u32>>>::new();
+        let mut sorted = BTreeMap::<Vec<_>, Vec<Vec<u32>>>::new();
         for group in frame::group(&rows, &keys).map_err(Error::grouping)? {
-            let values: Vec<Option<&str>> =
-                by.iter().map(|(_, labels)| labels.get(group[0] as usize)).collect();
-            sorted.entry(values).or_default().push(group);
+            let ranks = by.iter().map(|(labels, ranks)| ranks.get(labels.codes[group[0] as usize] as usize));
+            sorted.entry(ranks.collect()).or_default().push(group);
         }
         if sorted.len() * factor.levels.len().max(factor.pairs.len()) > MAX_RESULTS {
             let (strata, levels) = (sorted.len(), factor.levels.len());
@@ -72,17 +77,45 @@ impl Design {
             let message = format!("{strata} strata of {levels} levels give over a million results; {remedy}");
             return Err(Error::setting("by", message));
         }
-        let strata = sorted
-            .into_iter()
-            .map(|(values, groups)| Stratum::new(stratum_name(&by, &values), groups, &factor, &units));
+        let strata = sorted.into_values().map(|groups| {
+            let values =
+                by.iter().map(|(labels, _)| labels.get(groups[0][0] as usize).unwrap_or("(missing)"));
+            let parts: Vec<_> =
+                names.iter().zip(values).map(|(name, value)| format!("{name}={value}")).collect();
+            Stratum::new(parts.join(", ").into(), groups, &factor, &units)
+        });
         let strata = strata.collect::<Result<_, Error>>()?;
-        Ok(Design { factor, strata, flagged: units.flagged, subject: units.subject })
+        Ok(Design {
+            factor,
+            strata,
+            flagged: units.flagged,
+            subject: units.subject,
+            subject_names: units.subject_names,
+        })
+    }
+
+    pub(crate) fn subject_name(&self, subject: u32) -> String {
+        self.subject_names.get(subject as usize).cloned().unwrap_or_else(|| format!("row {}", subject + 1))
+    }
+
+    /// Refuses a test of independent groups if a subject is in two of them.
+    pub(crate) fn check_independence(&self, analysis: &Analysis) -> Result<(), Error> {
+        if !analysis.test.needs_independence() || !self.strata.iter().any(|stratum| stratum.shares_subjects) {
+            return Ok(());
+        }
+        let (test, factor) = (analysis.test, analysis.factor.as_deref().unwrap_or_default());
+        let message = format!(
+            "`{test}` compares independent groups, but a subject is at more than one level of `{factor}`; \
+             use `t_paired` or `rm_anova`, or give different subjects different names"
+        );
+        Err(Error::setting("factor", message))
     }
 
     /// Whether two analyses make the same observations of the rows.
     pub(crate) fn is_shared(a: &Analysis, b: &Analysis, source: &Source) -> bool {
         (&a.factor, &a.levels, &a.reference, &a.pairs) == (&b.factor, &b.levels, &b.reference, &b.pairs)
             && (&a.subject, &a.r#where, &a.exclude_flags) == (&b.subject, &b.r#where, &b.exclude_flags)
+            && (&a.bins, a.test.is_model()) == (&b.bins, b.test.is_model())
             && a.keeps_repeats() == b.keeps_repeats()
             && strata_columns(a, source) == strata_columns(b, source)
     }
@@ -92,12 +125,6 @@ impl Design {
 fn strata_columns<'a>(analysis: &'a Analysis, source: &'a Source) -> Vec<&'a str> {
     let free = source.with_role(Role::Condition).filter(|name| analysis.roles().all(|(_, c)| c != *name));
     analysis.by.iter().map(String::as_str).chain(free).collect()
-}
-
-fn stratum_name(by: &[(&str, Labels)], values: &[Option<&str>]) -> Label {
-    let parts =
-        by.iter().zip(values).map(|((name, _), value)| format!("{name}={}", value.unwrap_or("(missing)")));
-    parts.collect::<Vec<_>>().join(", ").into()
 }
 
 impl Stratum {
@@ -122,6 +149,8 @@ impl Stratum {
 struct Units<'a> {
     source: &'a Source<'a>,
     subject: Vec<u32>,
+    subject_names: Vec<String>,
+    beats: Option<Beats>,
     /// Read only once a subject turns out to have several rows at a level.
     recording: OnceCell<Result<Vec<u32>, Error>>,
     /// Whether the rows of a subject are to be averaged by recording first.
@@ -137,9 +166,9 @@ impl<'a> Units<'a> {
         // With subjects as the levels, what varies within a level is their recordings.
         let is_free = |name: &&str| source.has(name) && analysis.factor.as_deref() != Some(name);
         let column = analysis.subject.as_deref().or([SUBJECT, RECORDING].into_iter().find(is_free));
-        let subject = match column {
-            Some(column) => source.labels(column)?.codes,
-            None => (0..source.rows() as u32).collect(),
+        let Labels { codes: subject, names: subject_names } = match column {
+            Some(column) => source.labels(column)?,
+            None => Labels { codes: (0..source.rows() as u32).collect(), names: Vec::new() },
         };
         let mut usable: Vec<bool> = subject.iter().map(|&code| code != MISSING).collect();
         let mut leave_out =
@@ -156,6 +185,8 @@ impl<'a> Units<'a> {
         Ok(Units {
             source,
             subject,
+            subject_names,
+            beats: Beats::read(analysis, source)?,
             recording: Default::default(),
             has_recordings: source.has(RECORDING) && column != Some(RECORDING),
             keeps_repeats: analysis.keeps_repeats(),
@@ -167,6 +198,7 @@ impl<'a> Units<'a> {
     fn group(&self, mut rows: Vec<u32>) -> Result<Group, Error> {
         let selected = rows.len();
         let subject = |row: &u32| self.subject[*row as usize];
+        self.beats.iter().for_each(|beats| beats.keep_one_kind(&mut rows));
         rows.retain(|&row| self.usable[row as usize]);
         rows.sort_by_key(subject);
         if rows.windows(2).all(|pair| subject(&pair[0]) != subject(&pair[1])) {

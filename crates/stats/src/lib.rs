@@ -6,8 +6,12 @@
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline`.
 
+mod adjust;
 mod analysis;
+mod averaged;
+mod bins;
 mod case;
+mod checks;
 mod columns;
 mod design;
 mod distributions;
@@ -17,14 +21,18 @@ mod linear_model;
 mod methods;
 mod moments;
 mod notes;
+mod quantiles;
 mod select;
 mod sensitivity;
 mod source;
 mod summarise;
 mod test;
 mod values;
+mod variables;
 
+pub use adjust::Within;
 pub use analysis::Analysis;
+pub use bins::Bins;
 pub use error::Error;
 pub use sensitivity::{Findings, Sensitivity};
 pub use summarise::{summarise, summarise_all};

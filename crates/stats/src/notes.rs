@@ -28,6 +28,13 @@ notes! {
     REPEATS_AVERAGED = 9, "repeats_averaged";
     SUBJECTS_IN_SEVERAL_GROUPS = 10, "subjects_in_several_groups";
     COLLINEAR = 11, "collinear";
+    OUTLIERS_EXCLUDED = 12, "outliers_excluded";
+    OVER_5000 = 13, "over_5000";
+    NO_EXACT_P = 14, "no_exact_p";
+    SMALL_COUNTS = 15, "small_counts";
+    NOT_2_BY_2 = 16, "not_2_by_2";
+    TWO_LEVELS = 17, "two_levels";
+    SINGULAR_COVARIANCE = 18, "singular_covariance";
     COVARIATE_AVERAGED = 12, "covariate_averaged";
 }
 

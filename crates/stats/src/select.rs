@@ -10,7 +10,7 @@ use polars::prelude::{
 
 use crate::columns::{Labels, MISSING, take};
 use crate::source::Source;
-use crate::{Analysis, Condition, Error, Value};
+use crate::{Analysis, Condition, Error, Value, bins};
 
 /// More levels than this in a comparison are a measurement or an identifier named by mistake.
 const MAX_LEVELS: usize = 1000;
@@ -82,18 +82,23 @@ impl Factor {
         let Some(column) = &analysis.factor else {
             return Ok(Factor { levels: vec!["".into()], pairs: Vec::new(), of_row: vec![0; source.rows()] });
         };
-        let column = FactorColumn { name: column, labels: source.labels(column)? };
+        let (labels, ranks) = bins::ranked(analysis, source, column)?;
+        let column = FactorColumn { name: column, labels, ranks };
+        // A model has a column for each level.
+        let most = if analysis.test.is_model() { MAX_LEVELS / 10 } else { MAX_LEVELS };
         let mut codes =
             if analysis.levels.is_empty() { column.present(rows)? } else { column.listed(analysis)? };
-        if analysis.test.needs_factor() && codes.len() > MAX_LEVELS {
+        if analysis.needs_factor() && codes.len() > most {
             let (name, count) = (column.name, codes.len());
             let remedy = "name a column of groups, or choose some with `levels`";
-            let message =
-                format!("`{name}` has {count} levels, and at most {MAX_LEVELS} are compared; {remedy}");
+            let message = format!("`{name}` has {count} levels, and at most {most} are compared; {remedy}");
             return Err(Error::setting("factor", message));
         }
-        let pairs =
-            if analysis.test.is_pairwise() { column.pairs(analysis, &mut codes)? } else { Vec::new() };
+        let pairs = if analysis.is_pairwise() || analysis.reference.is_some() {
+            column.pairs(analysis, &mut codes)?
+        } else {
+            Vec::new()
+        };
 
         let Labels { codes: code_of_row, names } = &column.labels;
         let mut level_of_code = vec![MISSING; names.len()];
@@ -112,10 +117,12 @@ impl Factor {
 struct FactorColumn<'a> {
     name: &'a str,
     labels: Labels,
+    /// The place of each name in order.
+    ranks: Vec<u32>,
 }
 
 impl FactorColumn<'_> {
-    /// The codes that `rows` have, in the byte order of their names.
+    /// The codes that `rows` have, in order.
     fn present(&self, rows: &[u32]) -> Result<Vec<u32>, Error> {
         let mut seen = vec![false; self.labels.names.len()];
         for &row in rows {
@@ -129,7 +136,7 @@ impl FactorColumn<'_> {
         if codes.is_empty() {
             return Err(Error::column(self.name, "is empty in every selected row; name another factor"));
         }
-        codes.sort_by_key(|&code| &self.labels.names[code as usize]);
+        codes.sort_by_key(|&code| self.ranks[code as usize]);
         Ok(codes)
     }
 

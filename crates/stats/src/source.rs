@@ -77,6 +77,10 @@ impl<'a> Source<'a> {
         self.table.has(column) || self.lookups.iter().any(|lookup| !lookup.by_beat && lookup.part.has(column))
     }
 
+    pub(crate) fn has_own(&self, column: &str) -> bool {
+        self.table.has(column)
+    }
+
     /// The table's own columns that have this role.
     pub(crate) fn with_role(&self, role: Role) -> impl Iterator<Item = &str> {
         let fields = self.table.schema.fields().iter();

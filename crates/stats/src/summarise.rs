@@ -8,10 +8,12 @@ use dicrotic_schema::summaries::SummaryKey;
 use dicrotic_schema::{Columns, Role};
 use rayon::prelude::*;
 
+use crate::adjust::adjust;
 use crate::case::{Case, is_value};
 use crate::design::Design;
 use crate::source::Source;
-use crate::{Analysis, Error, methods};
+use crate::variables::{self, Predictor};
+use crate::{Analysis, Error, Test, methods};
 
 /// About so many values are worked on at once, however many threads there are. Each takes 32 bytes.
 const VALUES_AT_ONCE: usize = 8_000_000;
@@ -73,7 +75,7 @@ pub fn summarise_all(
     }
     let joined = analyses.iter().zip(results).map(|(analysis, batches)| {
         let rows = concat_batches(&analysis.test.table().schema(), &batches?);
-        rows.map_err(|error| Error::Grouping(error.to_string()))
+        rows.and_then(|rows| adjust(analysis, rows)).map_err(|error| Error::Grouping(error.to_string()))
     });
     joined.collect()
 }
@@ -120,6 +122,7 @@ impl<'a> Job<'a> {
 /// Analyses that have the same observations.
 struct Team<'a> {
     design: Design,
+    x: Vec<Predictor>,
     jobs: Vec<Job<'a>>,
 }
 
@@ -132,7 +135,7 @@ impl<'a> Team<'a> {
         jobs.sort_by_key(|job| (!job.analysis.is_pairwise(), !job.analysis.needs_factor()));
         let mut alike: Vec<Vec<Job>> = Vec::new();
         for job in jobs {
-            match alike.iter_mut().find(|jobs| Design::is_shared(jobs[0].analysis, job.analysis, source)) {
+            match alike.iter_mut().find(|jobs| Team::is_shared(jobs[0].analysis, job.analysis, source)) {
                 Some(jobs) => jobs.push(job),
                 None => alike.push(vec![job]),
             }
@@ -140,21 +143,44 @@ impl<'a> Team<'a> {
         alike.into_par_iter().flat_map_iter(|jobs| Team::lead(jobs, source)).collect()
     }
 
+    fn is_shared(a: &Analysis, b: &Analysis, source: &Source) -> bool {
+        let own = |analysis: &Analysis| {
+            (analysis.test == Test::Chi2, analysis.exclude_outliers.then(|| analysis.fences()))
+        };
+        Design::is_shared(a, b, source) && a.x == b.x && own(a) == own(b)
+    }
+
     /// If the first analysis is refused, the next one leads.
     fn lead(mut jobs: Vec<Job<'a>>, source: &Source) -> Vec<Formed<'a>> {
         let mut formed = Vec::new();
         while let Some(first) = jobs.first() {
-            match Design::new(first.analysis, source) {
-                Ok(design) => formed.push(Ok(Team { design, jobs: std::mem::take(&mut jobs) })),
-                Err(error) => formed.push(Err((jobs.remove(0).place, error))),
+            let mut team = match Team::new(first.analysis, source) {
+                Ok(team) => team,
+                Err(error) => {
+                    formed.push(Err((jobs.remove(0).place, error)));
+                    continue;
+                }
+            };
+            for job in jobs.drain(..) {
+                match team.design.check_independence(job.analysis) {
+                    Ok(()) => team.jobs.push(job),
+                    Err(error) => formed.push(Err((job.place, error))),
+                }
             }
+            formed.push(Ok(team));
         }
         formed
     }
 
-    fn run(&self, metric: &str, values: &Result<Vec<f64>, Error>, source: &Source) -> Vec<Part> {
-        let is_empty = values.as_ref().is_ok_and(|values| !values.iter().any(|&x| is_value(x)));
-        let mut cases = None;
+    fn new(leader: &Analysis, source: &Source) -> Result<Team<'a>, Error> {
+        let design = Design::new(leader, source)?;
+        let x = leader.x.iter().map(|name| Predictor::read(leader, source, &design, name));
+        Ok(Team { x: x.collect::<Result<_, _>>()?, design, jobs: Vec::new() })
+    }
+
+    fn run(&self, metric: &str, numbers: &Result<Vec<f64>, Error>, source: &Source) -> Vec<Part> {
+        let is_empty = numbers.as_ref().is_ok_and(|values| !values.iter().any(|&x| is_value(x)));
+        let mut observed = None;
         let parts = self.jobs.iter().filter_map(|&Job { place, analysis, ref metrics }| {
             let position = metrics.iter().position(|&other| other == metric)?;
             if is_empty && analysis.metrics.is_empty() {
@@ -166,17 +192,33 @@ impl<'a> Team<'a> {
             key.table = analysis.table.as_deref().unwrap_or_default().into();
             key.factor = analysis.factor.as_deref().unwrap_or_default().into();
             key.unit = source.unit(metric).into();
-            let rows = values.as_ref().map_err(Error::clone).map(|values| {
-                let cases = cases.get_or_insert_with(|| self.cases(&key, values));
+            let observed = observed.get_or_insert_with(|| self.observe(analysis, &key, numbers, source));
+            let rows = observed.as_mut().map_err(|error| error.clone()).map(|(cases, categories)| {
                 cases.iter_mut().for_each(|case| case.set_key(&key));
-                methods::run(analysis, cases)
+                methods::run(analysis, cases, &self.x, categories)
             });
             Some(Part { order: (place, position), rows })
         });
         parts.collect()
     }
 
-    fn cases(&self, key: &SummaryKey, values: &[f64]) -> Vec<Case<'_>> {
-        self.design.strata.iter().map(|stratum| Case::new(key, &self.design, stratum, values)).collect()
+    /// The cases of a metric and, if it is not a number, the categories that their values stand for.
+    fn observe(
+        &self,
+        analysis: &Analysis,
+        key: &SummaryKey,
+        numbers: &Result<Vec<f64>, Error>,
+        source: &Source,
+    ) -> Result<(Vec<Case<'_>>, Vec<String>), Error> {
+        if analysis.test == Test::Chi2 {
+            let (values, categories) = variables::categories(source, &self.design, &key.metric)?;
+            return Ok((variables::cases(key, &self.design, &values, &[]), categories));
+        }
+        let mut cases = variables::cases(key, &self.design, numbers.as_ref().map_err(Error::clone)?, &self.x);
+        if analysis.exclude_outliers {
+            let samples = cases.iter_mut().flat_map(|case| &mut case.samples);
+            samples.for_each(|sample| sample.exclude_outliers(analysis.fences()));
+        }
+        Ok((cases, Vec::new()))
     }
 }

@@ -151,7 +151,9 @@ proptest! {
         2..4,
     )) {
         let rows: usize = levels.iter().map(Vec::len).sum();
-        for test in Test::ALL {
+        let has_own_settings = [Test::RmCorr, Test::BetweenCorr, Test::Regression, Test::Ancova];
+        let of_groups = [Test::TStudent, Test::TWelch, Test::MannWhitney, Test::TwoGroups, Test::Chi2];
+        for test in Test::ALL.iter().filter(|test| !has_own_settings.contains(test) && !of_groups.contains(test)) {
             let summary = by_level(test.name(), &long(&levels));
             for (row, flags) in texts(&summary, "flags").into_iter().enumerate() {
                 let has_null = summary.columns().iter().any(|column| column.is_null(row));

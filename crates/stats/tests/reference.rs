@@ -1,4 +1,4 @@
-//! Every reference value for the tests that exist.
+//! Every reference value.
 
 mod common;
 
@@ -16,15 +16,19 @@ fn every_reference_value_is_met() {
     for record in csv::Reader::from_path(folder.join("expected.csv")).unwrap().records() {
         let record = record.unwrap();
         let [case, test, term, quantity, value, tolerance] = [0, 1, 2, 3, 4, 5].map(|i| &record[i]);
-        let Ok(test) = test.parse::<Test>() else { continue };
+        let test: Test = test.parse().unwrap();
         let summary = summaries.entry((case.to_owned(), test)).or_insert_with(|| {
             let table = csv(&std::fs::read_to_string(folder.join(format!("{case}.csv"))).unwrap());
-            let factor = if table.column_by_name("level").is_some() { "level" } else { "group" };
-            run(&format!("test = '{test}'\nmetrics = 'value'\nfactor = '{factor}'"), &table)
+            let names: Vec<&str> = table.schema_ref().fields().iter().map(|field| &**field.name()).collect();
+            let x: Vec<_> = names.iter().filter(|name| name.starts_with('x')).collect();
+            let factor = names.iter().find(|name| ["level", "group"].contains(name));
+            let factor = factor.map(|name| format!("factor = '{name}'")).unwrap_or_default();
+            let metric = if x.is_empty() { "value" } else { "y" };
+            run(&format!("test = '{test}'\nmetrics = '{metric}'\nx = {x:?}\n{factor}"), &table)
         });
         let terms = texts(summary, "term");
         let rows: Vec<usize> =
-            (0..terms.len()).filter(|&row| term.is_empty() || terms[row] == term).collect();
+            (0..terms.len()).filter(|&row| terms[row] == term || term.is_empty() && !terms.contains(&"")).collect();
         assert!(!rows.is_empty(), "no row for {record:?}");
         let (value, tolerance): (f64, f64) = (value.parse().unwrap(), tolerance.parse().unwrap());
         for row in rows {
@@ -40,5 +44,5 @@ fn every_reference_value_is_met() {
         checked += 1;
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
-    assert!(checked >= 840, "only {checked} values were checked");
+    assert_eq!(checked, 1133);
 }

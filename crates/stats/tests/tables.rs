@@ -134,6 +134,51 @@ fn beats_are_averaged_before_recordings() {
 }
 
 #[test]
+fn an_averaged_beat_is_never_counted_with_its_beats() {
+    let table = csv("recording,subject,beat,x,flags a,a,0,5, a,a,1,1, a,a,2,3, b,b,1,10, b,b,2,30,");
+    let summary = |more| run(&format!("metrics = 'x'\n{more}"), &table);
+    assert_row(&summary("test = 'descriptives'"), 0, &[("min", 5.0), ("max", 20.0), ("n_dropped", 2.0)], 0.0);
+    assert_row(&summary("test = 'descriptives'\nwhere = { beat = { min = 1 } }"), 0, &[("min", 2.0)], 0.0);
+    assert_row(&summary("test = 'cv'\nsubject = 'recording'"), 0, &[("cv_mean", 0.5_f64.sqrt())], 1e-15);
+    assert_eq!(texts(&summary("test = 'descriptives'\nfactor = 'beat'"), "term"), ["1", "2"]);
+    let from_zero = csv("subject,beat,x a,0,5 a,1,1");
+    assert_row(&run("test = 'descriptives'\nmetrics = 'x'", &from_zero), 0, &[("mean", 3.0)], 0.0);
+}
+
+#[test]
+fn bins_are_levels_or_strata_in_the_order_of_their_values() {
+    let table = csv("age,x 100,1 5,2 9.9,4 10,8 ,16 0.3,32");
+    let summary = |more| run(&format!("test = 'descriptives'\nmetrics = 'x'\n{more}"), &table);
+    let cut = summary("factor = 'age'\nbins = { age = [5, 10] }");
+    assert_eq!(texts(&cut, "term"), ["(-inf,5)", "[5,10)", "[10,inf)"]);
+    assert_row(&cut, 1, &[("mean", 3.0)], 0.0);
+    let even = summary("by = 'age'\nbins = { age = { width = 5 } }");
+    assert_eq!(texts(&even, "stratum"), ["age=(missing)", "age=[0,5)", "age=[5,10)", "age=[10,15)", "age=[100,105)"]);
+    assert_eq!(texts(&summary("factor = 'age'\nbins = { age = { width = 0.1 } }"), "term")[0], "[0.3,0.4)");
+}
+
+#[test]
+fn outliers_are_named_and_may_be_left_out() {
+    let table = csv("subject,x,y a,1,2 b,2,4 c,3,7 d,4,8 e,5,99");
+    let fences = run("test = 'outliers'\nmetrics = 'y'", &table);
+    assert_row(&fences, 0, &[("fence_low", -2.0), ("fence_high", 14.0), ("n_above", 1.0)], 0.0);
+    assert_eq!(texts(&fences, "outliers"), ["e"]);
+    let without = run("test = 'pearson'\nmetrics = 'y'\nx = 'x'\nexclude_outliers = true", &table);
+    assert_row(&without, 0, &[("slope", 2.1), ("n", 4.0), ("n_dropped", 1.0)], 1e-14);
+    assert_eq!(texts(&without, "flags"), ["outliers_excluded"]);
+}
+
+#[test]
+fn repeats_are_averaged_or_refused_but_never_counted_as_subjects() {
+    let table = csv("subject,g,x,y,kind a,A,1,1,u a,A,3,5,v a,A,,99,u b,A,4,7,u c,B,5,9,u d,B,6,12,v");
+    let fit = run("test = 'regression'\nmetrics = 'y'\nx = 'x'", &table);
+    assert_row(&fit, 2, &[("n", 4.0), ("n_rows", 5.0), ("n_dropped", 1.0), ("coef", 19.25 / 8.75)], 1e-14);
+    let refusal = |settings| summarise(&analysis(settings), &table, None).unwrap_err().to_string();
+    assert!(refusal("test = 'chi2'\nmetrics = 'kind'\nfactor = 'g'").contains("both `u` and `v` for `a`"));
+    assert!(refusal("test = 't_welch'\nmetrics = 'y'\nfactor = 'kind'").contains("use `t_paired`"));
+}
+
+#[test]
 fn levels_reference_and_pairs_choose_the_terms() {
     let table = csv("subject,dose,x a,2,1 b,2,2 c,2,4 c,10,9 a,10,3 b,0.50,0 a,0.50,0");
     let t = |more| run(&format!("test = 't_paired'\nmetrics = 'x'\nfactor = 'dose'\n{more}"), &table);
@@ -186,6 +231,16 @@ fn refusals_name_the_key_and_the_remedy() {
         ("test = 'anova'; factor = 'group'; by = 'group'", "by: `group` is already named in `factor`"),
         ("test = 'anova'; factor = 'group'; reference = 'old'", "reference: `anova` does not compare pairs"),
         ("test = 'anova'; factor = 'group'; limits_sd = 2", "limits_sd: is for `bland_altman`"),
+        ("test = 'regression'", "x: `regression` relates a metric to other columns"),
+        ("test = 'regression'; x = 'id'; factor = 'group'", "use `ancova`"),
+        ("test = 'pearson'", "x: `pearson` needs a column"),
+        ("test = 'pearson'; metrics = 'x'; x = 'group'", "column `group` holds `old` in row 1"),
+        ("test = 'regression'; metrics = 'x'; x = 'note'", "column `note` holds `high` in row 2"),
+        ("test = 'anova'; factor = 'group'; x = 'id'", "x: `anova` takes no predictors"),
+        ("test = 'anova'; factor = 'id'; bins = { id = [2, 1] }", "bins.id: give finite cuts in rising order"),
+        ("test = 'descriptives'; bins = { id = [2] }", "bins.id: only the factor"),
+        ("test = 'descriptives'; central_pct = 0.95", "central_pct: is a percentage"),
+        ("test = 'descriptives'; fences = 3", "add `exclude_outliers = true`"),
         ("test = 'icc'; factor = 'group'", "subject: `icc` compares values within subjects"),
         ("test = 'tukey'; factor = 'group'; pairs = [['old']]", "pairs.0: a pair is two different levels"),
         ("test = 'tukey'; factor = 'group'; metrics = 'x'; reference = 'Old'", "did you mean `old`?"),

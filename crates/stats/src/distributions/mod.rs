@@ -3,10 +3,28 @@
 mod range;
 
 use std::collections::BTreeMap;
+use std::f64::consts::SQRT_2;
 use std::sync::{Mutex, PoisonError};
 
 pub(crate) use range::StudentizedRange;
 use statrs::function::beta::checked_beta_reg;
+use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::gamma::checked_gamma_ur;
+
+/// P(Z > z).
+pub(crate) fn normal_survival(z: f64) -> f64 {
+    erfc(z / SQRT_2) / 2.0
+}
+
+/// The z with P(Z < z) = p.
+pub(crate) fn normal_quantile(p: f64) -> f64 {
+    -SQRT_2 * erfc_inv(2.0 * p)
+}
+
+/// P(χ² > x).
+pub(crate) fn chi2_survival(x: f64, df: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::NAN) }
+}
 
 /// P(F > f), from whichever tail of the beta distribution keeps more digits.
 pub(crate) fn f_survival(f: f64, df1: f64, df2: f64) -> f64 {
@@ -36,7 +54,12 @@ pub(crate) fn t_two_sided(t: f64, df: f64) -> f64 {
 /// The t that bounds a 95 % interval.
 pub(crate) fn t_critical(df: usize) -> f64 {
     static KNOWN: Memo<usize, f64> = Memo::new();
-    KNOWN.get(df, || upper_point(|t| t_two_sided(t, df as f64), 0.05))
+    KNOWN.get(df, || t_critical_fractional(df as f64))
+}
+
+/// [`t_critical`] on degrees of freedom that need not be whole.
+pub(crate) fn t_critical_fractional(df: f64) -> f64 {
+    upper_point(|t| t_two_sided(t, df), 0.05)
 }
 
 /// The x at which `survival` falls to `area`: bracketed, then bisected in ln x, so it always ends.

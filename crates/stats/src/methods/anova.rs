@@ -75,6 +75,8 @@ fn anova(one_way: &OneWay) -> AnovaRow {
     (row.ss_between, row.ss_within) = (Some(ss_between), Some(ss_within));
     (row.ms_between, row.ms_within) = (Some(ms_between), Some(ms_within));
     row.r_squared = Some(ss_between / (ss_between + ss_within));
+    row.eta_squared = row.r_squared;
+    row.omega_squared = Some((ss_between - df_between * ms_within) / (ss_between + ss_within + ms_within));
     row.residual_sd = Some(ms_within.sqrt());
     row.f = one_way.can_compare().then_some(ms_between / ms_within);
     row.p = row.f.map(|f| f_survival(f, df_between, df_within));

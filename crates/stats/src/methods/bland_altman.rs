@@ -4,12 +4,17 @@ use dicrotic_schema::summaries::{BlandAltmanRow, Limits};
 
 use super::t_interval;
 use super::t_paired::paired;
+use crate::Analysis;
+use crate::quantiles::{central_range, quantile};
 use crate::case::Case;
 use crate::moments::Moments;
 
-pub(crate) fn rows(case: &Case, limits_sd: Option<f64>) -> Vec<BlandAltmanRow> {
-    let rows = paired(case).map(|(differences, key, pair, tally)| {
-        let mut row = agreement(&differences, limits_sd.unwrap_or(1.96));
+pub(crate) fn rows(case: &Case, analysis: &Analysis) -> Vec<BlandAltmanRow> {
+    let rows = paired(case).map(|(differences, values, key, pair, tally)| {
+        let mut row = agreement(&differences, analysis.limits_sd.unwrap_or(1.96));
+        let mut each: Vec<f64> = values[0].iter().zip(&values[1]).map(|(a, b)| a - b).collect();
+        (row.median_diff, row.central_pct) = (quantile(&mut each, 0.5), Some(analysis.central_pct()));
+        [row.central_low, row.central_high] = central_range(&mut each, analysis.central_pct());
         (row.key, row.pair, row.tally) = (key, pair, tally);
         row
     });

@@ -5,11 +5,12 @@ use dicrotic_schema::summaries::DescriptivesRow;
 use super::{spread_notes, t_interval};
 use crate::case::Case;
 use crate::moments::Moments;
+use crate::quantiles::{central_range, quantile};
 
-pub(crate) fn rows(case: &Case) -> Vec<DescriptivesRow> {
+pub(crate) fn rows(case: &Case, central_pct: f64) -> Vec<DescriptivesRow> {
     let rows = case.samples.iter().enumerate().map(|(level, sample)| {
         let moments = Moments::of(&sample.values);
-        let mut row = describe(&sample.values, &moments);
+        let mut row = describe(&sample.values, &moments, central_pct);
         let mut used = sample.all_used;
         used.notes |= spread_notes(&moments);
         row.key = case.key(case.levels()[level].clone());
@@ -19,7 +20,7 @@ pub(crate) fn rows(case: &Case) -> Vec<DescriptivesRow> {
     rows.collect()
 }
 
-fn describe(values: &[f64], moments: &Moments) -> DescriptivesRow {
+fn describe(values: &[f64], moments: &Moments, central_pct: f64) -> DescriptivesRow {
     let mut row = DescriptivesRow::default();
     row.n = values.len() as i32;
     (row.mean, row.sd, row.sem) = (Some(moments.mean()), Some(moments.sd()), Some(moments.sem()));
@@ -27,13 +28,7 @@ fn describe(values: &[f64], moments: &Moments) -> DescriptivesRow {
     let mut values = values.to_vec();
     [row.min, row.q1, row.median, row.q3, row.max] =
         [0.0, 0.25, 0.5, 0.75, 1.0].map(|p| quantile(&mut values, p));
+    row.central_pct = Some(central_pct);
+    [row.central_low, row.central_high] = central_range(&mut values, central_pct);
     row
-}
-
-/// The value at position p·(n − 1) of the sorted sample, interpolated (Hyndman and Fan 1996, type 7).
-fn quantile(values: &mut [f64], p: f64) -> Option<f64> {
-    let position = p * values.len().checked_sub(1)? as f64;
-    let (_, &mut below, rest) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-    let above = rest.iter().copied().reduce(f64::min).unwrap_or(below);
-    Some(below + position.fract() * (above - below))
 }

@@ -39,21 +39,21 @@ fn forms(columns: &[Vec<f64>]) -> [(IccRow, Notes); 6] {
 }
 
 /// The two-way analysis of variance of n subjects at k levels.
-struct MeanSquares {
-    n: f64,
-    k: f64,
+pub(super) struct MeanSquares {
+    pub(super) n: f64,
+    pub(super) k: f64,
     /// BMS, between subjects.
-    subjects: f64,
+    pub(super) subjects: f64,
     /// JMS, between levels.
-    levels: f64,
+    pub(super) levels: f64,
     /// EMS, what is left after subjects and levels.
-    error: f64,
+    pub(super) error: f64,
     /// WMS, within subjects.
     within: f64,
 }
 
 impl MeanSquares {
-    fn of(columns: &[Vec<f64>]) -> MeanSquares {
+    pub(super) fn of(columns: &[Vec<f64>]) -> MeanSquares {
         let (n, k) = (columns[0].len(), columns.len());
         let levels: Vec<Moments> = columns.iter().map(|column| Moments::of(column)).collect();
         let (mut ss_subjects, mut ss_error, mut centred) = (0.0, 0.0, Vec::new());

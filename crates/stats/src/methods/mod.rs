@@ -2,37 +2,64 @@
 //!
 //! What cannot be computed is NaN here, with a note that says why, and null in the table.
 
-pub(crate) mod anova;
-pub(crate) mod bland_altman;
-pub(crate) mod cv;
-pub(crate) mod descriptives;
-pub(crate) mod icc;
-pub(crate) mod t_paired;
-pub(crate) mod tukey;
+mod anova;
+mod bland_altman;
+mod chi2;
+mod correlation;
+mod cv;
+mod descriptives;
+mod icc;
+mod mann_whitney;
+mod model;
+mod normality;
+mod outliers;
+mod rm_anova;
+mod rm_tukey;
+mod t_groups;
+mod t_paired;
+mod tukey;
+mod two_groups;
 
 use arrow_array::RecordBatch;
 
+use self::normality::Shapiro;
+use self::t_groups::Variances;
 use crate::case::Case;
+use crate::variables::Predictor;
 use crate::distributions::t_critical;
 use crate::moments::Moments;
 use crate::notes::Notes;
 use crate::{Analysis, Test};
 
 /// The rows of `analysis` for one metric, given its case in each stratum.
-pub(crate) fn run(analysis: &Analysis, cases: &[Case]) -> RecordBatch {
+pub(crate) fn run(analysis: &Analysis, cases: &[Case], x: &[Predictor], categories: &[String]) -> RecordBatch {
     macro_rules! each {
         ($rows:expr) => {
             analysis.test.table().batch(&cases.iter().flat_map($rows).collect::<Vec<_>>())
         };
     }
     match analysis.test {
-        Test::Descriptives => each!(descriptives::rows),
+        Test::Descriptives => each!(|case| descriptives::rows(case, analysis.central_pct())),
+        Test::Shapiro => each!(|case| normality::rows(case, Shapiro::Wilk)),
+        Test::ShapiroFrancia => each!(|case| normality::rows(case, Shapiro::Francia)),
+        Test::Outliers => each!(|case| outliers::rows(case, analysis.fences())),
         Test::Anova => each!(anova::rows),
         Test::Tukey => each!(tukey::rows),
+        Test::TStudent => each!(|case| t_groups::rows(case, Variances::Equal)),
+        Test::TWelch => each!(|case| t_groups::rows(case, Variances::Unequal)),
+        Test::MannWhitney => each!(mann_whitney::rows),
+        Test::TwoGroups => each!(two_groups::rows),
+        Test::Chi2 => each!(|case| chi2::rows(case, categories)),
         Test::TPaired => each!(t_paired::rows),
+        Test::RmAnova => each!(rm_anova::rows),
+        Test::RmTukey => each!(rm_tukey::rows),
         Test::Icc => each!(icc::rows),
         Test::Cv => each!(cv::rows),
-        Test::BlandAltman => each!(|case| bland_altman::rows(case, analysis.limits_sd)),
+        Test::BlandAltman => each!(|case| bland_altman::rows(case, analysis)),
+        Test::Pearson => each!(|case| correlation::pearson(case, x)),
+        Test::RmCorr => each!(|case| correlation::within_subjects(case, x)),
+        Test::BetweenCorr => each!(|case| correlation::between_subjects(case, x)),
+        Test::Regression | Test::Ancova => each!(|case| model::rows(case, analysis, x)),
     }
 }
 

@@ -8,7 +8,7 @@ use crate::distributions::t_two_sided;
 use crate::moments::Moments;
 
 pub(crate) fn rows(case: &Case) -> Vec<PairedTRow> {
-    let rows = paired(case).map(|(differences, key, pair, tally)| {
+    let rows = paired(case).map(|(differences, _, key, pair, tally)| {
         let mut row = t_test(&differences);
         (row.key, row.pair, row.tally) = (key, pair, tally);
         row
@@ -16,8 +16,8 @@ pub(crate) fn rows(case: &Case) -> Vec<PairedTRow> {
     rows.collect()
 }
 
-/// For each pair of levels, the differences of the subjects that have both, and the common columns.
-pub(super) fn paired(case: &Case) -> impl Iterator<Item = (Moments, SummaryKey, Pair, Tally)> {
+/// For each pair of levels, the differences and values of the subjects that have both, and the common columns.
+pub(super) fn paired(case: &Case) -> impl Iterator<Item = (Moments, Vec<Vec<f64>>, SummaryKey, Pair, Tally)> {
     case.pairs().iter().map(|&(a, b)| {
         let (values, mut used) = case.complete(&[a, b]);
         let differences = Moments::of_differences(&values[0], &values[1]);
@@ -25,7 +25,7 @@ pub(super) fn paired(case: &Case) -> impl Iterator<Item = (Moments, SummaryKey, 
         let (key, pair, notes) = case.pair((a, b), means, differences.mean());
         used.notes |= notes;
         used.notes |= spread_notes(&differences);
-        (differences, key, pair, case.tally(&[a, b], used))
+        (differences, values, key, pair, case.tally(&[a, b], used))
     })
 }
 
@@ -36,6 +36,7 @@ fn t_test(d: &Moments) -> PairedTRow {
     (row.ci_low, row.ci_high) = t_interval(d, d.mean(), d.sem());
     row.df = (d.n > 1).then(|| (d.n - 1) as f64);
     row.t = (d.ss > 0.0).then(|| d.mean() / d.sem());
+    row.cohen_dz = row.t.map(|_| d.mean() / d.sd());
     row.p = row.t.zip(row.df).map(|(t, df)| t_two_sided(t, df));
     row
 }

@@ -38,6 +38,7 @@ fn compare(a: &Moments, b: &Moments, one_way: &OneWay, range: Option<(&Studentiz
         let q = diff.abs() / se;
         (row.q, row.q_crit, row.df) = (Some(q), Some(q_crit), Some(one_way.df_within() as f64));
         (row.ci_low, row.ci_high) = (Some(diff - q_crit * se), Some(diff + q_crit * se));
+        row.cohen_d = Some(diff / one_way.ms_within().sqrt());
         row.p_adj = Some(range.survival(q));
     }
     row

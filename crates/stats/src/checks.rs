@@ -1,0 +1,192 @@
+//! The checks of an analysis that need no data.
+
+use std::collections::{BTreeMap, HashSet};
+
+use dicrotic_schema::{BadSetting, Flag, did_you_mean};
+
+use crate::source::{FLAGS, SUBJECT};
+use crate::{Analysis, ExcludeFlags, Test, Value};
+
+impl Analysis {
+    /// Refuses settings that are wrong whatever the data.
+    pub fn validate(&self) -> Result<(), BadSetting> {
+        let test = self.test;
+        self.validate_x()?;
+        if self.needs_factor() && self.factor.is_none() {
+            return refuse("factor", format!("`{test}` compares levels; name the column that holds them"));
+        }
+        if self.name.as_ref().is_some_and(|name| name.trim().is_empty()) {
+            return refuse("name", "is empty; give a name or remove the key");
+        }
+        if self.limits_sd.is_some() && test != Test::BlandAltman {
+            return refuse("limits_sd", format!("is for `bland_altman`, not `{test}`; remove it"));
+        }
+        if self.limits_sd.is_some_and(|z| !(z > 0.0 && z <= 10.0)) {
+            return refuse("limits_sd", "must be above 0 and at most 10; it is usually 1.96 or 2");
+        }
+        for (column, condition) in &self.r#where {
+            condition.fault().map_or(Ok(()), |fault| refuse(format!("where.{column}"), fault))?;
+        }
+        self.validate_options()?;
+        self.validate_roles()?;
+        self.validate_levels()?;
+        self.validate_pairs()?;
+        self.validate_flags()
+    }
+
+    fn validate_x(&self) -> Result<(), BadSetting> {
+        match (self.test, self.x.is_empty(), self.factor.is_some()) {
+            (Test::Pearson, true, false) => refuse(
+                "x",
+                "`pearson` needs a column to correlate with, or a factor whose levels to correlate; name one",
+            ),
+            (Test::Regression, _, true) => refuse(
+                "factor",
+                "`regression` has no levels; use `ancova` to compare them, or `by` to fit each apart",
+            ),
+            (test, true, _) if test.needs_x() => {
+                refuse("x", format!("`{test}` relates a metric to other columns; name them"))
+            }
+            (test, false, _) if !test.needs_x() && test != Test::Pearson => refuse(
+                "x",
+                format!("`{test}` takes no predictors; remove them, or use `ancova` or `regression`"),
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn validate_options(&self) -> Result<(), BadSetting> {
+        let test = self.test;
+        let uses = [
+            (
+                "central_pct",
+                self.central_pct.is_some(),
+                matches!(test, Test::Descriptives | Test::BlandAltman),
+            ),
+            ("exclude_outliers", self.exclude_outliers, !matches!(test, Test::Outliers | Test::Chi2)),
+            ("adjust_within", !self.adjust_within.is_empty(), test.is_adjusted()),
+        ];
+        if let Some((key, ..)) = uses.iter().find(|(_, is_set, is_used)| *is_set && !is_used) {
+            return refuse(*key, format!("has no meaning for `{test}`; remove it"));
+        }
+        if self.central_pct.is_some_and(|pct| !(pct > 1.0 && pct <= 100.0)) {
+            return refuse("central_pct", "is a percentage above 1 and at most 100; it is usually 95 or 90");
+        }
+        if self.fences.is_some() && test != Test::Outliers && !self.exclude_outliers {
+            return refuse("fences", "does nothing here; add `exclude_outliers = true`, or remove it");
+        }
+        if self.fences.is_some_and(|k| !(k > 0.0 && k <= 100.0)) {
+            return refuse("fences", "must be above 0 and at most 100; it is usually 1.5, 2.2 or 3");
+        }
+        if test == Test::Chi2 && self.metrics.is_empty() {
+            return refuse("metrics", "`chi2` counts categories; name the columns that hold them");
+        }
+        for (column, bins) in &self.bins {
+            let is_used = self.factor.iter().chain(&*self.by).any(|name| name == column);
+            let unused = (!is_used).then_some("only the factor and columns of `by` are cut; name it there");
+            unused.or(bins.fault()).map_or(Ok(()), |fault| refuse(format!("bins.{column}"), fault))?;
+        }
+        Ok(())
+    }
+
+    fn validate_roles(&self) -> Result<(), BadSetting> {
+        let mut roles = BTreeMap::new();
+        for (key, column) in self.roles() {
+            if let Some(first) = roles.insert(column, key) {
+                let message = format!("`{column}` is already named in `{first}`; give each column one part");
+                return refuse(key, message);
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_levels(&self) -> Result<(), BadSetting> {
+        if !self.levels.is_empty() && self.factor.is_none() {
+            return refuse("levels", "needs a `factor`; name the column that holds these levels");
+        }
+        if self.levels.len() == 1 && (self.needs_factor() || self.test.is_of_repeats()) {
+            return refuse("levels", format!("`{}` needs at least two levels; list another", self.test));
+        }
+        let mut seen = HashSet::new();
+        match self.levels.iter().find(|level| !seen.insert(level.to_string())) {
+            Some(level) => refuse("levels", format!("`{level}` is listed twice; remove one")),
+            None => Ok(()),
+        }
+    }
+
+    fn validate_pairs(&self) -> Result<(), BadSetting> {
+        let key = match (&self.reference, self.pairs.is_empty()) {
+            (None, true) => return Ok(()),
+            (Some(_), false) => {
+                return refuse("pairs", "cannot be used with `reference`; remove one of them");
+            }
+            (Some(_), true) => "reference",
+            (None, false) => "pairs",
+        };
+        if !(self.is_pairwise() || self.test == Test::Ancova && key == "reference") {
+            return refuse(
+                key,
+                format!("`{}` does not compare pairs; choose levels with `levels`", self.test),
+            );
+        }
+        let mut seen = HashSet::new();
+        for (i, pair) in self.pairs.iter().enumerate() {
+            let names: Vec<String> = pair.iter().map(Value::to_string).collect();
+            if names.len() != 2 || names[0] == names[1] {
+                return refuse(format!("pairs.{i}"), r#"a pair is two different levels, as in ["A", "B"]"#);
+            }
+            if !seen.insert(names) {
+                return refuse(format!("pairs.{i}"), "this pair is listed twice; remove one");
+            }
+        }
+        let is_listed = |value: &Value| {
+            self.levels
+                .iter()
+                .any(|level| level.matches(&value.to_string()) || value.matches(&level.to_string()))
+        };
+        match self.reference.iter().chain(self.pairs.iter().flatten()).find(|value| !is_listed(value)) {
+            Some(value) if !self.levels.is_empty() => {
+                refuse(key, format!("`{value}` is not in `levels`; add it there"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn validate_flags(&self) -> Result<(), BadSetting> {
+        let ExcludeFlags::Listed(words) = &self.exclude_flags else { return Ok(()) };
+        words.iter().find(|word| Flag::named(word).is_none()).map_or(Ok(()), |word| {
+            let remedy = did_you_mean(word, Flag::ALL.iter().map(|flag| flag.name()));
+            refuse("exclude_flags", format!("there is no flag `{word}`; {remedy}"))
+        })
+    }
+
+    /// Refuses an analysis that needs a column other than these: the table's and its covariates'.
+    pub fn check_columns(&self, columns: &[&str]) -> Result<(), BadSetting> {
+        if let Some((key, column)) = self.named_columns().find(|(_, column)| !columns.contains(column)) {
+            let key = if key == "where" { format!("where.{column}") } else { key.to_owned() };
+            return refuse(key, format!("there is no column `{column}`; {}", did_you_mean(column, columns)));
+        }
+        if (self.test.needs_subjects() || self.correlates_levels()) && self.subject.is_none() {
+            let cause = format!("`{}` compares values within subjects", self.test);
+            if !columns.contains(&SUBJECT) {
+                let remedy = "and there is no column `subject`; name the column that identifies them";
+                return refuse("subject", format!("{cause}, {remedy}"));
+            }
+            if self.factor.as_deref() == Some(SUBJECT) {
+                return refuse("factor", format!("{cause}; name a column that varies within a subject"));
+            }
+        }
+        if !self.exclude_flags.is_off() && !columns.contains(&FLAGS) {
+            return refuse("exclude_flags", "the table has no column `flags`; remove this setting");
+        }
+        Ok(())
+    }
+
+    fn named_columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.roles().chain(self.r#where.keys().map(|column| ("where", column.as_str())))
+    }
+}
+
+fn refuse(key: impl Into<String>, message: impl Into<String>) -> Result<(), BadSetting> {
+    Err(BadSetting::new(key, message))
+}

@@ -1,0 +1,147 @@
+//! Regression and analysis of covariance: one linear model, without and with the factor.
+
+use std::ops::Range;
+
+use dicrotic_schema::Label;
+use dicrotic_schema::summaries::ModelRow;
+
+use crate::Analysis;
+use crate::case::Case;
+use crate::distributions::{f_survival, t_critical, t_two_sided};
+use crate::linear_model::{Estimate, Fit};
+use crate::notes::Notes;
+use crate::variables::Predictor;
+
+/// The factor or a predictor, and its columns in the model.
+struct Term<'a> {
+    name: &'a str,
+    unit: Label,
+    columns: Range<usize>,
+    /// The reference, then the category of each column. Empty for a predictor that is a number.
+    categories: Vec<&'a str>,
+}
+
+#[derive(Default)]
+struct Model<'a> {
+    terms: Vec<Term<'a>>,
+    columns: Vec<Vec<f64>>,
+}
+
+/// The whole model, its intercept, and then each term. A model that cannot be fitted has only the first.
+pub(super) fn rows(case: &Case, analysis: &Analysis, x: &[Predictor]) -> Vec<ModelRow> {
+    let y: Vec<f64> = case.samples.iter().flat_map(|sample| &sample.values).copied().collect();
+    let model = Model::new(case, analysis, x);
+    let fit = match analysis.factor.is_some() && model.terms[0].categories.len() == 1 {
+        true => Err(Notes::TOO_FEW_LEVELS),
+        false if model.columns.is_empty() && y.len() > 1 => Err(Notes::NO_VARIANCE),
+        false => Fit::new(&y, &model.columns),
+    };
+    let (rows, notes) = match fit {
+        Ok(fit) => (model.rows(&fit, &y, analysis.factor.is_some()), Notes::NO_VARIANCE.when(fit.ss_residual == 0.0)),
+        Err(notes) => (vec![(String::new(), ModelRow::default())], notes),
+    };
+    let tally = case.tally_all(case.as_groups().with(notes));
+    let rows = rows.into_iter().map(|(term, mut row)| {
+        (row.key, row.n, row.tally) = (case.key(term), y.len() as i32, tally.clone());
+        row
+    });
+    rows.collect()
+}
+
+impl<'a> Model<'a> {
+    fn new(case: &Case<'a>, analysis: &'a Analysis, x: &'a [Predictor]) -> Model<'a> {
+        let mut model = Model::default();
+        if let Some(factor) = &analysis.factor {
+            let levels = case.samples.iter().enumerate().flat_map(|(i, s)| s.values.iter().map(move |_| i as f64));
+            let reference = case.pairs().first().filter(|_| analysis.reference.is_some()).map(|pair| pair.1);
+            model.add_categories(factor, &levels.collect::<Vec<_>>(), case.levels(), reference);
+        }
+        for (j, predictor) in x.iter().enumerate() {
+            let values: Vec<f64> = case.samples.iter().flat_map(|sample| &sample.x[j]).copied().collect();
+            if predictor.categories.is_empty() {
+                let (columns, unit) = (model.columns.len()..model.columns.len() + 1, predictor.unit.clone());
+                model.terms.push(Term { name: &predictor.name, unit, columns, categories: Vec::new() });
+                model.columns.push(values);
+            } else {
+                model.add_categories(&predictor.name, &values, &predictor.categories, None);
+            }
+        }
+        model
+    }
+
+    /// An indicator for each category that occurs, but the reference. `values` are indices into `names`.
+    fn add_categories(&mut self, name: &'a str, values: &[f64], names: &'a [impl AsRef<str>], reference: Option<usize>) {
+        let mut found: Vec<usize> = (0..names.len()).filter(|&i| values.contains(&(i as f64))).collect();
+        found.sort_by_key(|&i| Some(i) != reference);
+        let start = self.columns.len();
+        self.columns.extend(found.iter().skip(1).map(|&i| values.iter().map(|&x| f64::from(x == i as f64)).collect()));
+        let categories = found.iter().map(|&i| names[i].as_ref()).collect();
+        self.terms.push(Term { name, unit: Label::default(), columns: start..self.columns.len(), categories });
+    }
+
+    fn rows(&self, fit: &Fit, y: &[f64], has_factor: bool) -> Vec<(String, ModelRow)> {
+        let whole = summary(fit);
+        let mut rows = vec![
+            (String::new(), with_f(whole.clone(), fit, fit.ss_model(), fit.slopes.len())),
+            ("intercept".to_owned(), with_t(whole.clone(), fit, fit.intercept())),
+        ];
+        for (i, term) in self.terms.iter().enumerate().filter(|(_, term)| !term.columns.is_empty()) {
+            let mut row = with_f(whole.clone(), fit, self.ss_last(term, y), term.columns.len());
+            if term.categories.is_empty() {
+                row = with_t(row, fit, fit.slope(term.columns.start));
+                row.x_unit = term.unit.clone();
+            }
+            rows.push((term.name.to_owned(), row));
+            for (place, category) in term.categories.iter().enumerate() {
+                let column = place.checked_sub(1).map(|place| term.columns.start + place);
+                let mut row = column.map_or(whole.clone(), |column| with_t(whole.clone(), fit, fit.slope(column)));
+                row.reference = term.categories[0].into();
+                if has_factor && i == 0 {
+                    let mut at = fit.means.clone();
+                    term.columns.clone().for_each(|j| at[j] = f64::from(Some(j) == column));
+                    let mean = fit.at(&at);
+                    (row.adj_mean, row.adj_mean_se) = (Some(mean.value), Some(mean.se));
+                } else if column.is_none() {
+                    continue;
+                }
+                rows.push((format!("{}={category}", term.name), row));
+            }
+        }
+        rows
+    }
+
+    /// The type II sum of squares: what a term adds when it enters last.
+    fn ss_last(&self, term: &Term, y: &[f64]) -> f64 {
+        let mut columns: Vec<&Vec<f64>> = self.columns.iter().collect();
+        columns.rotate_left(term.columns.end);
+        let added = |fit: Fit| fit.ss_added.iter().rev().take(term.columns.len()).sum();
+        Fit::new(y, &columns).map_or(f64::NAN, added)
+    }
+}
+
+/// The columns that all rows of a model share.
+fn summary(fit: &Fit) -> ModelRow {
+    let (mut row, df) = (ModelRow::default(), fit.df_residual() as f64);
+    (row.df_model, row.df_residual) = (Some(fit.slopes.len() as f64), Some(df));
+    (row.ss_model, row.ss_residual) = (Some(fit.ss_model()), Some(fit.ss_residual));
+    (row.r_squared, row.residual_sd) = (Some(fit.r_squared()), Some(fit.ms_residual().sqrt()));
+    row.adj_r_squared = Some(1.0 - (1.0 - fit.r_squared()) * (fit.n - 1) as f64 / df);
+    row
+}
+
+fn with_f(mut row: ModelRow, fit: &Fit, ss: f64, df: usize) -> ModelRow {
+    (row.ss, row.df, row.partial_eta_squared) = (Some(ss), Some(df as f64), Some(ss / (ss + fit.ss_residual)));
+    row.f = (fit.ss_residual > 0.0).then(|| ss / df as f64 / fit.ms_residual());
+    row.p = row.f.map(|f| f_survival(f, df as f64, fit.df_residual() as f64));
+    row
+}
+
+fn with_t(mut row: ModelRow, fit: &Fit, Estimate { value, se }: Estimate) -> ModelRow {
+    row.coef = Some(value);
+    if fit.ss_residual > 0.0 {
+        let margin = t_critical(fit.df_residual()) * se;
+        (row.se, row.ci_low, row.ci_high) = (Some(se), Some(value - margin), Some(value + margin));
+        (row.t, row.p) = (Some(value / se), Some(t_two_sided(value / se, fit.df_residual() as f64)));
+    }
+    row
+}
