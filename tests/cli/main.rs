@@ -17,6 +17,7 @@ mod reference;
 mod report;
 mod sensitivity;
 mod solvers;
+mod statistics;
 mod studies;
 mod support;
 mod sweep;

@@ -119,6 +119,11 @@ fn exercise_raises_the_measures_and_recovery_brings_them_back() {
         assert_near(course[12] / course[0], 1.0, 0.25);
     }
 
+    let anova = lab.table("out/stats/rm_anova").only("metric", "u_pulse");
+    assert_eq!((anova.number("n"), anova.number("k")), (3.0, 13.0));
+    assert!(anova.number("p_gg") < 0.05);
+    assert!(lab.table("out/stats/rm_corr").only("metric", "fcw_peak").number("r") > 0.7);
+
     let (truth, hemodynamics) = (lab.table("out/recordings"), lab.table("out/hemodynamics"));
     let (rates, flows, resistances) = (
         lab.table("out/beats"),
@@ -147,4 +152,40 @@ fn exercise_takes_a_manifest_with_its_own_stages_and_cuff_values() {
     assert_same_means(&lab, "out", "read");
     let resistance = lab.table("read/stats/descriptives").only("metric", "resistance");
     assert_eq!((resistance.texts("term"), resistance.numbers("n")), (vec!["hard", "seated"], vec![2.0; 2]));
+}
+
+#[test]
+fn age_and_sex_are_compared_under_each_variant() {
+    let lab = Lab::new();
+    lab.run("run PIPELINES/age-sex.toml --out out --strict --set simulate.subjects=120");
+    let of = |test: &str| {
+        lab.table(&format!("out/stats/{test}")).only("metric", "pr_max").only("stratum", "variant=dof2_whole")
+    };
+    let by_age = of("descriptives").only("factor", "age");
+    assert_eq!(by_age.texts("term"), ["(-inf,41)", "[41,46)", "[46,51)", "[51,inf)"]);
+    let ages = lab.table("out/recordings").numbers("age");
+    assert_eq!(by_age.numbers("n")[0], ages.iter().filter(|&&age| age < 41.0).count() as f64);
+    assert_eq!(of("tukey").len(), 3);
+    let trend = of("regression").only("term", "age");
+    assert!(trend.number("coef") > 0.0 && trend.number("n") == 120.0);
+
+    lab.run("simulate --out cohort --subjects 120 --noise 0.5");
+    lab.run("run PIPELINES/age-sex.toml --input cohort/manifest.csv --out read --strict");
+    assert_same_means(&lab, "out", "read");
+}
+
+#[test]
+fn groups_are_compared_before_and_after_adjusting_for_timing() {
+    let lab = Lab::new();
+    lab.run("run PIPELINES/group-comparison.toml --out out --strict --set simulate.subjects=40");
+    assert_eq!(lab.table("out/stats/two_groups").nulls("chosen"), 0);
+    let model = lab.table("out/stats/ancova").only("metric", "rm");
+    assert_eq!(model.texts("term"), ["", "intercept", "sex", "sex=F", "sex=M", "heart_rate", "ejection_duration"]);
+    let [women, men] = ["sex=F", "sex=M"].map(|term| model.only("term", term));
+    assert_near(men.number("adj_mean") - women.number("adj_mean"), men.number("coef"), 1e-12);
+    assert_eq!(men.number("n"), 40.0);
+
+    lab.run("simulate --out cohort --subjects 40 --noise 0.5");
+    lab.run("run PIPELINES/group-comparison.toml --input cohort/manifest.csv --out read --strict");
+    assert_same_means(&lab, "out", "read");
 }
