@@ -156,15 +156,19 @@ fn the_methods_follow_the_settings() {
 #[test]
 fn bland_altman_points_are_the_subjects_of_the_statistics() {
     let lab = Lab::new();
-    let test = "test = 'bland_altman', table = 'reservoir', factor = 'variant', metrics = 'pei', by = 'sex'";
+    let test = "test = 'bland_altman', table = 'reservoir', factor = 'variant', metrics = 'pei'";
+    let test = format!("{test}, by = ['sex', 'age'], bins.age = [45], exclude_outliers = true, fences = 0.5");
     let rows = "where = { age = { max = 52 } }, exclude_flags = 'p_inf_at_bound'";
-    let study = "simulate = { subjects = 30, visits = 2 }\nreservoir.variants = ['dof3_whole', 'dof2_whole']";
+    let study = "simulate = { subjects = 80, visits = 2 }\nreservoir.variants = ['dof3_whole', 'dof2_whole']";
     lab.write("p.toml", format!("{study}\nstats = [{{ {test}, {rows} }}]"));
     lab.run("run p.toml --out out");
     let points = |name: &String| lab.read(&format!("out/figures/{name}")).matches("<circle").count() as f64;
-    let drawn: Vec<f64> = figures(&lab, "out", "bland-altman").iter().map(points).collect();
-    assert_eq!(drawn, lab.table("out/stats/bland_altman").numbers("n"));
-    assert!(drawn.len() == 2 && drawn.iter().sum::<f64>() < 30.0);
+    let mut drawn: Vec<f64> = figures(&lab, "out", "bland-altman").iter().map(points).collect();
+    let mut counted = lab.table("out/stats/bland_altman").numbers("n");
+    drawn.sort_by(f64::total_cmp);
+    counted.sort_by(f64::total_cmp);
+    assert_eq!(drawn, counted);
+    assert!(drawn.len() == 4 && drawn.iter().sum::<f64>() < 80.0);
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
                 (format!("{} − {}", clip(&a[first], 50), clip(&b[first], 50)), Vec::new());
             for row in metrics.iter().take(MAX_METRICS).map(|rows| rows[0]) {
                 let name = &metric[row];
-                let all = pairs::points(&levels, &selection.table.numbers(name)?);
+                let all = selection.points(&levels, name)?;
                 let (points, note) = shown_points(all, n[row], bias[row], upper[row] - lower[row]);
                 let title = joined(&[metric_name(name), &stratum[row]]);
                 let mut plot = axes(&title, &pair, &units[row], &points, [lower[row], upper[row]], z[row]);
@@ -92,7 +92,7 @@ fn shown_points(mut all: Vec<Point>, n: f64, bias: f64, spread: f64) -> (Vec<Poi
     if all.len() as f64 != n || (pairs::mean(all.iter().map(|point| point.1)) - bias).abs() > rounding {
         return (
             Vec::new(),
-            "No points are drawn: the result table does not give these statistics.".to_owned(),
+            "No points are drawn: the subjects of these statistics were not found again.".to_owned(),
         );
     }
     if all.len() <= MAX_POINTS {

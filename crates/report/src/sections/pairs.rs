@@ -10,12 +10,14 @@ use crate::{Result, Run, items, plain};
 
 /// The rows that one `[[stats]]` entry uses.
 pub(super) struct Selection<'a> {
-    pub(super) table: Frame<'a>,
+    table: Frame<'a>,
     rows: Vec<usize>,
     subject: Words,
     recording: Words,
     factor: Words,
     strata: Vec<(String, Words)>,
+    /// Where outliers are left out: how many interquartile ranges outside the quartiles they lie.
+    fences: Option<f64>,
 }
 
 /// For each subject that has a level, the rows of each of its recordings.
@@ -57,15 +59,18 @@ impl<'a> Selection<'a> {
         for (column, condition) in entry["where"].as_object().into_iter().flatten() {
             keep(read(column)?, &|text| meets(condition, text));
         }
+        let binned = |column: &str| read(column).map(|words| bin(words, &entry["bins"][column]));
+        let fences = (entry["exclude_outliers"] == true).then(|| entry["fences"].as_f64().unwrap_or(1.5));
         let strata =
-            strata.into_iter().map(|name| Ok((name.clone(), read(&name)?))).collect::<Result<_>>()?;
+            strata.into_iter().map(|name| Ok((name.clone(), binned(&name)?))).collect::<Result<_>>()?;
         Ok(Some(Selection {
             table,
             rows,
             subject,
             recording: read("recording")?,
-            factor: read(&factor)?,
+            factor: binned(&factor)?,
             strata,
+            fences,
         }))
     }
 
@@ -95,14 +100,49 @@ impl<'a> Selection<'a> {
         }
         subjects
     }
+
+    /// The mean and the difference of each subject that has both levels.
+    pub(super) fn points(&self, levels: &[Level; 2], metric: &str) -> Result<Vec<(f64, f64)>> {
+        let values = self.table.numbers(metric)?;
+        let of_recording = |rows: &Vec<usize>| mean(rows.iter().map(|&row| values[row]));
+        let [a, b] = levels.each_ref().map(|level| {
+            let mut subjects: Vec<f64> =
+                level.iter().map(|recordings| mean(recordings.iter().map(of_recording))).collect();
+            self.fences.iter().for_each(|&reach| drop_outliers(&mut subjects, reach));
+            subjects
+        });
+        let points = a.into_iter().zip(b).map(|(a, b)| ((a + b) / 2.0, a - b));
+        Ok(points.filter(|point| point.1.is_finite()).collect())
+    }
 }
 
-/// The mean and the difference of each subject that has both levels.
-pub(super) fn points([a, b]: &[Level; 2], values: &[f64]) -> Vec<(f64, f64)> {
-    let of_recording = |rows: &Vec<usize>| mean(rows.iter().map(|&row| values[row]));
-    let of_subject = |recordings: &Vec<Vec<usize>>| mean(recordings.iter().map(of_recording));
-    let pairs = a.iter().map(of_subject).zip(b.iter().map(of_subject));
-    pairs.map(|(a, b)| ((a + b) / 2.0, a - b)).filter(|point| point.1.is_finite()).collect()
+fn drop_outliers(values: &mut [f64], reach: f64) {
+    let mut sorted: Vec<f64> = values.iter().copied().filter(|x| x.is_finite()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let Some(last) = sorted.len().checked_sub(1) else { return };
+    let [q1, q3] = [0.25, 0.75].map(|share| share * last as f64).map(|place| {
+        let (low, high) = (sorted[place as usize], sorted[place.ceil() as usize]);
+        low + (high - low) * place.fract()
+    });
+    let kept = q1 - reach * (q3 - q1)..=q3 + reach * (q3 - q1);
+    values.iter_mut().filter(|x| !kept.contains(*x)).for_each(|x| *x = f64::NAN);
+}
+
+/// Names each value by its bin, if the column has `bins`.
+fn bin(mut words: Words, bins: &Value) -> Words {
+    for name in words.names.iter_mut().filter(|_| !bins.is_null()) {
+        let Ok(x) = name.trim().parse::<f64>() else { continue };
+        let cuts = || items(bins).iter().filter_map(Value::as_f64);
+        let [low, high] = match bins["width"].as_f64() {
+            Some(width) => [0.0, 1.0].map(|i| (((x / width + 1e-9).floor() + i) * width * 1e9).round() / 1e9),
+            None => [
+                cuts().rfind(|&cut| cut <= x).unwrap_or(f64::NEG_INFINITY),
+                cuts().find(|&cut| cut > x).unwrap_or(f64::INFINITY),
+            ],
+        };
+        *name = format!("{}{low},{high})", if low.is_finite() { '[' } else { '(' });
+    }
+    words
 }
 
 /// Of the values that are there; NaN if none is.

@@ -160,9 +160,19 @@ impl Writer<'_> {
             self.say(format!("The statistics were {}.", list(&done, 30)));
             self.say(
                 "Where a subject had several beats or recordings at one level, they were averaged \
-                first, unless their variation was itself under study. No p value was adjusted for the \
-                number of metrics.",
+                first, unless their variation was itself under study.",
             );
+            let is_adjusted = |entry: &&Value| {
+                self.run
+                    .table(&format!("stats/{}", plain(&entry["test"])))
+                    .is_some_and(|table| table.has("p_holm"))
+            };
+            if entries.iter().any(is_adjusted) {
+                self.say(
+                    "Beside the plain p values, p_holm and p_bh are adjusted by the methods of Holm and of \
+                     Benjamini and Hochberg.",
+                );
+            }
         }
         if let [reference, ..] = &self.used("sensitivity/robustness", "reference")?[..] {
             self.say(format!(
@@ -189,6 +199,9 @@ impl Writer<'_> {
             } else {
                 "Flagged rows were kept."
             });
+            if all().any(|entry| entry["exclude_outliers"] == true) {
+                self.say("Some analyses left out subjects beyond Tukey's fences (exclude_outliers).");
+            }
             if all().any(|entry| entry["where"].is_object()) {
                 self.say("Some analyses used a subset of rows (where).");
             }
@@ -203,6 +216,21 @@ fn test_name(entry: &Value) -> String {
         "anova" => "one-way analysis of variance",
         "tukey" => "Tukey–Kramer comparisons",
         "t_paired" => "paired t tests",
+        "shapiro" => "Shapiro–Wilk tests",
+        "shapiro_francia" => "Shapiro–Francia tests",
+        "outliers" => "Tukey's fences",
+        "t_student" => "Student's t tests",
+        "t_welch" => "Welch's t tests",
+        "mann_whitney" => "Mann–Whitney tests",
+        "two_groups" => "t or Mann–Whitney tests as the distributions called for",
+        "chi2" => "χ² tests",
+        "rm_anova" => "repeated-measures analysis of variance",
+        "rm_tukey" => "Tukey comparisons within subjects",
+        "pearson" => "Pearson correlations",
+        "rm_corr" => "correlations within subjects",
+        "between_corr" => "correlations of subjects' means",
+        "regression" => "least-squares regression",
+        "ancova" => "analysis of covariance",
         "icc" => "intraclass correlations",
         "cv" => "within-subject coefficients of variation",
         "bland_altman" => {

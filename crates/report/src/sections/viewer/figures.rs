@@ -47,7 +47,7 @@ pub(super) fn pairs(is_pressure_derived: bool) -> impl Iterator<Item = Pair> {
 
 pub(super) fn all(run: &Run, beat: &Beat, signals: &str, title: Title) -> Result<Vec<Drawn>> {
     let (curves, landmarks) = (beat.rows("waveforms", MEASURED)?, beat.rows("beats", None)?);
-    let mut figures = Vec::from_iter(pulse(beat, &curves, &landmarks, title)?);
+    let mut figures = Vec::from_iter(pulse(beat, &curves, &landmarks, signals, title)?);
     for pair in pairs(landmarks.word("flags")?.contains("pressure_from_diameter")) {
         let waves = beat.rows(pair.table, MEASURED)?;
         if !waves.is_empty() {
@@ -97,9 +97,16 @@ fn by_variant<'a>(beat: &Beat<'a>, column: &str) -> Result<Vec<(&'a str, Pen, Ve
 }
 
 /// Pressure with its landmarks and reservoir curves, or else the signal that marks the beat.
-fn pulse(beat: &Beat, curves: &Rows, landmarks: &Rows, title: Title) -> Result<Option<Drawn>> {
-    let signals =
-        ["pressure", "diameter", "area", "velocity", "flow"].map(|name| Ok((name, series(curves, name)?)));
+fn pulse(
+    beat: &Beat,
+    curves: &Rows,
+    landmarks: &Rows,
+    recorded: &str,
+    title: Title,
+) -> Result<Option<Drawn>> {
+    // Diameter and area are each derived from the other; the recorded one is drawn.
+    let size = if recorded.contains("diameter") { "diameter" } else { "area" };
+    let signals = ["pressure", size, "velocity", "flow"].map(|name| Ok((name, series(curves, name)?)));
     let signals = signals.into_iter().collect::<Result<Vec<_>>>()?;
     let Some((signal, points)) = signals.into_iter().find(|(_, points)| has_values(points)) else {
         return Ok(None);
