@@ -22,13 +22,13 @@ fn by_recording<'a>(table: &'a Table, column: &str) -> BTreeMap<&'a str, Vec<f64
 }
 
 #[track_caller]
-fn assert_same_means(lab: &Lab, a: &str, b: &str) {
+fn assert_same_means(lab: &Lab, a: &str, b: &str, tolerance: f64) {
     let [a, b] = [a, b].map(|out| lab.table(&format!("{out}/stats/descriptives")));
     for key in ["metric", "stratum", "term"] {
         assert_eq!(a.texts(key), b.texts(key));
     }
     for (a, b) in a.numbers("mean").into_iter().zip(b.numbers("mean")) {
-        assert_near(a / b, 1.0, 1e-9);
+        assert_near(a / b, 1.0, tolerance);
     }
 }
 
@@ -95,7 +95,7 @@ fn reproducibility_averages_beats_to_measurements_to_days() {
          --set simulate.stages=[{{name='rest'}},{{name='exercise',work=0.33}}]"
     ));
     lab.run("run PIPELINES/reproducibility.toml --input cohort/manifest.csv --out read --strict");
-    assert_same_means(&lab, "out", "read");
+    assert_same_means(&lab, "out", "read", 1e-9);
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn exercise_takes_a_manifest_with_its_own_stages_and_cuff_values() {
     assert!(lab.read("cohort/manifest.csv").contains(",sbp,dbp,map\n"));
     lab.run("run PIPELINES/exercise.toml --input cohort/manifest.csv --out read --strict");
     lab.run(&format!("run PIPELINES/exercise.toml --out out {study}"));
-    assert_same_means(&lab, "out", "read");
+    assert_same_means(&lab, "out", "read", 1e-9);
     let resistance = lab.table("read/stats/descriptives").only("metric", "resistance");
     assert_eq!((resistance.texts("term"), resistance.numbers("n")), (vec!["hard", "seated"], vec![2.0; 2]));
 }
@@ -171,7 +171,8 @@ fn age_and_sex_are_compared_under_each_variant() {
 
     lab.run("simulate --out cohort --subjects 120 --noise 0.5");
     lab.run("run PIPELINES/age-sex.toml --input cohort/manifest.csv --out read --strict");
-    assert_same_means(&lab, "out", "read");
+    // Files hold rounded samples.
+    assert_same_means(&lab, "out", "read", 1e-3);
 }
 
 #[test]
@@ -187,5 +188,6 @@ fn groups_are_compared_before_and_after_adjusting_for_timing() {
 
     lab.run("simulate --out cohort --subjects 40 --noise 0.5");
     lab.run("run PIPELINES/group-comparison.toml --input cohort/manifest.csv --out read --strict");
-    assert_same_means(&lab, "out", "read");
+    // Files hold rounded samples.
+    assert_same_means(&lab, "out", "read", 1e-3);
 }

@@ -182,7 +182,8 @@ impl<'a> Case<'a> {
         [pair.mean_a, pair.mean_b] = means.map(|moments| Some(moments.mean()));
         let base = beyond_rounding(means[1].mean(), means[1].scale);
         pair.diff_pct = Some(100.0 * diff / base);
-        (self.key(format!("{}-{}", pair.level_a, pair.level_b)), pair, Notes::ZERO_MEAN.when(base == 0.0))
+        let notes = Notes::ZERO_MEAN.when(base == 0.0 || pair.diff_pct.is_some_and(f64::is_infinite));
+        (self.key(format!("{}-{}", pair.level_a, pair.level_b)), pair, notes)
     }
 
     /// The common columns of a comparison of two independent groups.

@@ -53,13 +53,13 @@ impl Design {
     pub(crate) fn new(analysis: &Analysis, source: &Source) -> Result<Design, Error> {
         let select = || {
             let mut rows = select::rows(analysis, source)?;
+            if analysis.factor.as_deref() == Some(BEAT) {
+                Beats::read(analysis, source)?.iter().for_each(|beats| beats.keep_one_kind(&mut rows));
+            }
             Ok::<_, Error>((Factor::read(analysis, source, &mut rows)?, rows))
         };
         let (selected, units) = rayon::join(select, || Units::read(analysis, source));
-        let ((factor, mut rows), units) = (selected?, units?);
-        if let Some(beats) = units.beats.as_ref().filter(|_| analysis.factor.as_deref() == Some(BEAT)) {
-            beats.keep_one_kind(&mut rows);
-        }
+        let ((factor, rows), units) = (selected?, units?);
         let names = strata_columns(analysis, source);
         let by =
             names.iter().map(|name| bins::ranked(analysis, source, name)).collect::<Result<Vec<_>, _>>()?;

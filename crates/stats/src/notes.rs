@@ -7,35 +7,40 @@ use std::ops::BitOrAssign;
 pub(crate) struct Notes(u32);
 
 macro_rules! notes {
-    ($($note:ident = $bit:literal, $word:literal;)+) => {
+    ($($note:ident = $word:literal;)+) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Bit {
+            $($note),+
+        }
+
         impl Notes {
-            $(pub(crate) const $note: Notes = Notes(1 << $bit);)+
+            $(pub(crate) const $note: Notes = Notes(1 << Bit::$note as u32);)+
             const WORDS: &[(Notes, &str)] = &[$((Notes::$note, $word)),+];
         }
     };
 }
 
 notes! {
-    TOO_FEW_SUBJECTS = 0, "too_few_subjects";
-    TOO_FEW_LEVELS = 1, "too_few_levels";
-    EMPTY_LEVEL = 2, "empty_level";
-    NO_VARIANCE = 3, "no_variance";
-    ZERO_MEAN = 4, "zero_mean";
-    MIXED_SIGNS = 5, "mixed_signs";
-    UNBOUNDED = 6, "unbounded";
-    MISSING_LEVEL = 7, "missing_level";
-    BEATS_AVERAGED = 8, "beats_averaged";
-    REPEATS_AVERAGED = 9, "repeats_averaged";
-    SUBJECTS_IN_SEVERAL_GROUPS = 10, "subjects_in_several_groups";
-    COLLINEAR = 11, "collinear";
-    OUTLIERS_EXCLUDED = 12, "outliers_excluded";
-    OVER_5000 = 13, "over_5000";
-    NO_EXACT_P = 14, "no_exact_p";
-    SMALL_COUNTS = 15, "small_counts";
-    NOT_2_BY_2 = 16, "not_2_by_2";
-    TWO_LEVELS = 17, "two_levels";
-    SINGULAR_COVARIANCE = 18, "singular_covariance";
-    COVARIATE_AVERAGED = 12, "covariate_averaged";
+    TOO_FEW_SUBJECTS = "too_few_subjects";
+    TOO_FEW_LEVELS = "too_few_levels";
+    EMPTY_LEVEL = "empty_level";
+    NO_VARIANCE = "no_variance";
+    ZERO_MEAN = "zero_mean";
+    MIXED_SIGNS = "mixed_signs";
+    UNBOUNDED = "unbounded";
+    MISSING_LEVEL = "missing_level";
+    BEATS_AVERAGED = "beats_averaged";
+    REPEATS_AVERAGED = "repeats_averaged";
+    SUBJECTS_IN_SEVERAL_GROUPS = "subjects_in_several_groups";
+    COLLINEAR = "collinear";
+    OUTLIERS_EXCLUDED = "outliers_excluded";
+    OVER_5000 = "over_5000";
+    NO_EXACT_P = "no_exact_p";
+    SMALL_COUNTS = "small_counts";
+    NOT_2_BY_2 = "not_2_by_2";
+    TWO_LEVELS = "two_levels";
+    SINGULAR_COVARIANCE = "singular_covariance";
+    COVARIATE_AVERAGED = "covariate_averaged";
 }
 
 impl Notes {
