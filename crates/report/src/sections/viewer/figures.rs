@@ -118,7 +118,9 @@ fn pulse(
     let [low, high] = [f64::min, f64::max].map(|pick| values().fold(f64::NAN, pick));
     let room = 0.04 * (high - low);
 
-    let (name, fit) = (capital(signal), Pen(GREY, 2.2, "1.5 2"));
+    let is_derived = landmarks.word("flags")?.contains("pressure_from_diameter");
+    let name = if is_derived { "Derived pressure".to_owned() } else { capital(signal) };
+    let fit = Pen(GREY, 2.2, "1.5 2");
     let mut legend = vec![(&*name, SIGNAL)];
     legend.extend(reservoirs.iter().map(|&(name, pen, _)| (name, pen)));
     legend.extend(has_values(&decay).then_some(("Diastolic fit", fit)));
@@ -212,14 +214,12 @@ fn r#loop(run: &Run, beat: &Beat, curves: &Rows, pair: Pair, title: Title) -> Re
         slope,
         line_pen,
     );
-    let (from, to, r_squared) = (1e3 * start, 1e3 * end, fit.value("r_squared")?);
+    let (from, to, r_squared) =
+        ((1e3 * start).round() as i32, (1e3 * end).round() as i32, fit.value("r_squared")?);
     Ok((
         "loop",
         plot,
-        format!(
-            "{}, fitted from {from:.0} to {to:.0} ms after the foot; R²\u{a0}{r_squared:.3}.",
-            pair.method
-        ),
+        format!("{}, fitted from {from} to {to} ms after the foot; R²\u{a0}{r_squared:.3}.", pair.method),
     ))
 }
 
