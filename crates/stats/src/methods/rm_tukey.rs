@@ -22,7 +22,7 @@ pub(super) fn rows(case: &Case) -> Vec<RmTukeyRow> {
             let d = Moments::of_differences(&columns[a], &columns[b]);
             row = ms.as_ref().map(|ms| compare(&d, ms)).unwrap_or_default();
             (row.diff, row.sd_diff, pair) = (Some(d.mean()), Some(d.sd()), [&means[a], &means[b]]);
-            used.notes |= Notes::NO_VARIANCE.when(n > 1 && d.ss == 0.0);
+            used.notes |= Notes::NO_VARIANCE.when(ms.as_ref().is_some_and(|ms| d.ss == 0.0 || ms.error == 0.0));
         }
         let notes;
         (row.key, row.pair, notes) = case.pair((a, b), pair, row.diff.unwrap_or(f64::NAN));
