@@ -14,14 +14,14 @@ use crate::settings::Settings;
 
 pub(crate) enum Cohort {
     Read(Box<dicrotic_ingest::Cohort>),
-    Simulated(VirtualCohort),
+    Simulated(Box<VirtualCohort>),
 }
 
 impl Cohort {
     pub(crate) fn open(pipeline: &Pipeline, settings: &Settings, out: &Path) -> Result<Cohort> {
         match &settings.simulate {
             Some(simulation) => VirtualCohort::new(simulation)
-                .map(Cohort::Simulated)
+                .map(|cohort| Cohort::Simulated(Box::new(cohort)))
                 .map_err(|bad| pipeline.document.blame(&bad.within("simulate"))),
             None => dicrotic_ingest::Cohort::open(&settings.input, Some(out))
                 .map(|cohort| Cohort::Read(Box::new(cohort)))
@@ -32,7 +32,7 @@ impl Cohort {
     pub(crate) fn source(&self) -> &dyn Source {
         match self {
             Cohort::Read(cohort) => &**cohort,
-            Cohort::Simulated(cohort) => cohort,
+            Cohort::Simulated(cohort) => &**cohort,
         }
     }
 
