@@ -20,7 +20,8 @@ fn fits(p: &[f64]) -> Option<Vec<(Decay, f64)>> {
     let (systole, pn) = (Systole::new(&p[..=NOTCH], DT)?, Some(p[NOTCH]));
     let reference = whole.fit(pn, None)?;
     let free = [whole.fit(None, None), Some(reference), last23.fit(None, None), last23.fit(pn, None)];
-    let held = [0.25, 0.5, 0.75, 1.25, 1.5, 1.75, 2.0].map(|share| whole.fit(pn, Some(share * reference.p_inf)));
+    let held =
+        [0.25, 0.5, 0.75, 1.25, 1.5, 1.75, 2.0].map(|share| whole.fit(pn, Some(share * reference.p_inf)));
     free.into_iter().chain(held).map(|decay| decay.zip(systole.rate(&decay?).map(|rate| rate.a))).collect()
 }
 
@@ -41,7 +42,9 @@ fn kernels(criterion: &mut Criterion) {
         bencher.iter(|| pu_loop(black_box(&p[..=NOTCH]), &u[..=NOTCH], DT, BLOOD_DENSITY, Span::default()));
     });
     criterion.bench_function("intensity and its waves", |bencher| {
-        bencher.iter(|| Intensity::of_pressure_and_velocity(black_box(&p), &u, DT, BLOOD_DENSITY, 3.0).waves(0, NOTCH));
+        bencher.iter(|| {
+            Intensity::of_pressure_and_velocity(black_box(&p), &u, DT, BLOOD_DENSITY, 3.0).waves(0, NOTCH)
+        });
     });
 }
 

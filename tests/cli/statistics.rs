@@ -41,7 +41,8 @@ fn every_reference_value_is_met() {
     let read = |name: &str| std::fs::read_to_string(folder.join(format!("{name}.csv"))).unwrap();
     let (expected, mut summaries) = (read("expected"), HashMap::<_, Table>::new());
     for line in expected.lines().skip(1) {
-        let [case, test, term, quantity, value, tolerance] = *line.split(',').collect::<Vec<_>>().first_chunk().unwrap();
+        let [case, test, term, quantity, value, tolerance] =
+            *line.split(',').collect::<Vec<_>>().first_chunk().unwrap();
         let summary = summaries.entry((case, test)).or_insert_with(|| {
             let table = read(case);
             let options = table.lines().next().unwrap().split(',').map(|column| match column {
@@ -50,7 +51,10 @@ fn every_reference_value_is_met() {
                 "level" | "group" => format!(" --factor {column}"),
                 _ => format!(" --x {column}"),
             });
-            lab.run(&format!("stats {test} DATA/statistics/{case}.csv --out {case}{}", options.collect::<String>()));
+            lab.run(&format!(
+                "stats {test} DATA/statistics/{case}.csv --out {case}{}",
+                options.collect::<String>()
+            ));
             lab.table(&format!("{case}/{test}"))
         });
         let terms = summary.texts("term");

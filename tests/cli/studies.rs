@@ -181,7 +181,10 @@ fn groups_are_compared_before_and_after_adjusting_for_timing() {
     lab.run("run PIPELINES/group-comparison.toml --out out --strict --set simulate.subjects=40");
     assert_eq!(lab.table("out/stats/two_groups").nulls("chosen"), 0);
     let model = lab.table("out/stats/ancova").only("metric", "rm");
-    assert_eq!(model.texts("term"), ["", "intercept", "sex", "sex=F", "sex=M", "heart_rate", "ejection_duration"]);
+    assert_eq!(
+        model.texts("term"),
+        ["", "intercept", "sex", "sex=F", "sex=M", "heart_rate", "ejection_duration"]
+    );
     let [women, men] = ["sex=F", "sex=M"].map(|term| model.only("term", term));
     assert_near(men.number("adj_mean") - women.number("adj_mean"), men.number("coef"), 1e-12);
     assert_eq!(men.number("n"), 40.0);

@@ -84,7 +84,7 @@ pub(crate) enum Command {
         dicrotic stats icc retest.csv --value c --factor day --subject id --out tests"
     )]
     Stats {
-        /// descriptives, anova, tukey, t_paired, icc, cv or bland_altman
+        /// Such as descriptives, anova, rm_anova, tukey, t_paired, icc, cv, bland_altman or regression
         test: String,
         /// A table with a measurement a row
         table: PathBuf,
@@ -202,7 +202,7 @@ pub(crate) struct Exported {
     /// One table with a subject a row
     #[arg(long)]
     wide: bool,
-    /// With --wide: spread a subject's recordings into columns by this covariate
+    /// With --wide: spread a subject's recordings into columns by this covariate, or by `repeat`
     #[arg(long, value_name = "COL")]
     across: Vec<String>,
     /// Only this table

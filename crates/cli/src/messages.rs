@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Duration;
 
-use dicrotic_pipeline::{Error, Failure, Outcome, Overview};
+use dicrotic_pipeline::{Error, Failure, Outcome, Overview, WrittenFile};
 use indicatif::HumanCount;
 use miette::{GraphicalReportHandler, LabeledSpan, NamedSource, miette};
 
@@ -12,6 +13,8 @@ use crate::args::Command;
 
 /// More causes than this would bury the rest; the `recordings` table has them all.
 const CAUSES_SHOWN: usize = 8;
+
+const FILES_SHOWN: usize = 12;
 
 pub(crate) fn error(error: &Error) {
     let mut text = format!("error: {error}\n");
@@ -79,20 +82,33 @@ pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
     }
     text.extend(outcome.overview.iter().map(|overview| format!("\n{}", table(overview))));
     let folder = outcome.folder.display().to_string();
-    let files = outcome.files.iter().map(|file| {
-        let rows =
-            file.rows.map(|rows| format!("{} {}", count(rows), if rows == 1 { "row " } else { "rows" }));
-        vec![file.path.display().to_string(), rows.unwrap_or_default()]
-    });
     text += &format!(
         "\nWritten to {}\n{}",
         if folder.is_empty() { "." } else { &folder },
-        aligned(&files.collect::<Vec<_>>())
+        aligned(&listing(&outcome.files))
     );
     if matches!(command, Command::Init { .. }) {
         text += "\nLook them over, then give pipeline.toml to `dicrotic run`.\n";
     }
     print(io::stdout(), text.trim_start());
+}
+
+/// A line a file, or one for a whole folder where that would be many.
+fn listing(files: &[WrittenFile]) -> Vec<Vec<String>> {
+    let line = |file: &WrittenFile| {
+        let rows =
+            file.rows.map(|rows| format!("{} {}", count(rows), if rows == 1 { "row  " } else { "rows " }));
+        vec![file.path.display().to_string(), rows.unwrap_or_default()]
+    };
+    let lines = files.chunk_by(|a, b| a.path.parent() == b.path.parent()).flat_map(|files| {
+        match files[0].path.parent().filter(|folder| files.len() > FILES_SHOWN && *folder != Path::new("")) {
+            Some(folder) => {
+                vec![vec![folder.join("").display().to_string(), format!("{} files", count(files.len()))]]
+            }
+            None => files.iter().map(line).collect(),
+        }
+    });
+    lines.collect()
 }
 
 fn headline(command: &Command, outcome: &Outcome, elapsed: Duration) -> String {

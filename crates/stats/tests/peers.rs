@@ -27,45 +27,132 @@ fn check(settings: &str, term: &str, expected: &[(&str, f64)]) {
 
 #[test]
 fn independent_groups() {
-    check("test = 't_welch'; factor = 'g'", "A-B", &[("p", 0.0455626227), ("p_holm", 0.0911252455), ("p_bh", 0.0683439341)]);
-    check("test = 't_welch'; factor = 'g'", "A-C", &[("p", 0.02044871), ("p_holm", 0.06134613), ("p_bh", 0.06134613)]);
-    check("test = 't_welch'; factor = 'g'", "B-C", &[("p", 0.253921983), ("p_holm", 0.253921983), ("p_bh", 0.253921983)]);
-    check("test = 't_welch'; factor = 'g'; adjust_within = 'term'", "A-C", &[("p_holm", 0.02044871), ("family_size", 1.0)]);
-    check("test = 't_student'; factor = 'g'", "A-C", &[("p", 0.0128348465), ("cohen_d", -1.43656501), ("hedges_g", -1.35820692)]);
-    check("test = 'mann_whitney'; factor = 'g'", "A-C", &[("u", 10.0), ("p", 0.0229020979), ("rank_biserial", -0.682539683)]);
-    check("test = 'anova'; factor = 'g'", "", &[("eta_squared", 0.322654273), ("omega_squared", 0.250078969)]);
-    check("test = 'chi2'; factor = 'g'; metrics = 'sex'", "", &[("p", 0.359033843), ("cramers_v", 0.292166993)]);
+    check(
+        "test = 't_welch'; factor = 'g'",
+        "A-B",
+        &[("p", 0.0455626227), ("p_holm", 0.0911252455), ("p_bh", 0.0683439341)],
+    );
+    check(
+        "test = 't_welch'; factor = 'g'",
+        "A-C",
+        &[("p", 0.02044871), ("p_holm", 0.06134613), ("p_bh", 0.06134613)],
+    );
+    check(
+        "test = 't_welch'; factor = 'g'",
+        "B-C",
+        &[("p", 0.253921983), ("p_holm", 0.253921983), ("p_bh", 0.253921983)],
+    );
+    check(
+        "test = 't_welch'; factor = 'g'; adjust_within = 'term'",
+        "A-C",
+        &[("p_holm", 0.02044871), ("family_size", 1.0)],
+    );
+    check(
+        "test = 't_student'; factor = 'g'",
+        "A-C",
+        &[("p", 0.0128348465), ("cohen_d", -1.43656501), ("hedges_g", -1.35820692)],
+    );
+    check(
+        "test = 'mann_whitney'; factor = 'g'",
+        "A-C",
+        &[("u", 10.0), ("p", 0.0229020979), ("rank_biserial", -0.682539683)],
+    );
+    check(
+        "test = 'anova'; factor = 'g'",
+        "",
+        &[("eta_squared", 0.322654273), ("omega_squared", 0.250078969)],
+    );
+    check(
+        "test = 'chi2'; factor = 'g'; metrics = 'sex'",
+        "",
+        &[("p", 0.359033843), ("cramers_v", 0.292166993)],
+    );
 }
 
 #[test]
 fn distributions() {
-    check("test = 'shapiro'", "", &[("w", 0.955355311), ("p", 0.352358576), ("skewness", 0.310099522), ("kurtosis", 2.30727995)]);
+    check(
+        "test = 'shapiro'",
+        "",
+        &[("w", 0.955355311), ("p", 0.352358576), ("skewness", 0.310099522), ("kurtosis", 2.30727995)],
+    );
     check("test = 'shapiro_francia'", "", &[("w", 0.961953455)]);
-    check("test = 'descriptives'; central_pct = 90", "", &[("central_low", 20.473), ("central_high", 43.7295)]);
+    check(
+        "test = 'descriptives'; central_pct = 90",
+        "",
+        &[("central_low", 20.473), ("central_high", 43.7295)],
+    );
 }
 
 #[test]
 fn repeated_measures() {
-    check("test = 'rm_anova'; factor = 'visit'; subject = 'id'", "", &[("f", 3.62917641), ("p_gg", 0.0620292157), ("hf_epsilon", 1.0), ("eta_squared", 0.281788369), ("mauchly_w", 0.515587283), ("mauchly_p", 0.788438934)]);
-    check("test = 'rm_tukey'; factor = 'visit'; subject = 'id'", "a-d", &[("p_adj", 0.057370192), ("p_adj_pooled", 0.0496996717)]);
+    check(
+        "test = 'rm_anova'; factor = 'visit'; subject = 'id'",
+        "",
+        &[
+            ("f", 3.62917641),
+            ("p_gg", 0.0620292157),
+            ("hf_epsilon", 1.0),
+            ("eta_squared", 0.281788369),
+            ("mauchly_w", 0.515587283),
+            ("mauchly_p", 0.788438934),
+        ],
+    );
+    check(
+        "test = 'rm_tukey'; factor = 'visit'; subject = 'id'",
+        "a-d",
+        &[("p_adj", 0.057370192), ("p_adj_pooled", 0.0496996717)],
+    );
     check("test = 't_paired'; factor = 'visit'; subject = 'id'", "a-d", &[("cohen_dz", -1.45007649)]);
-    check("test = 'bland_altman'; factor = 'visit'; subject = 'id'", "a-d", &[("median_diff", -9.76), ("central_low", -17.525)]);
+    check(
+        "test = 'bland_altman'; factor = 'visit'; subject = 'id'",
+        "a-d",
+        &[("median_diff", -9.76), ("central_low", -17.525)],
+    );
 }
 
 #[test]
 fn correlations() {
-    check("test = 'pearson'; factor = 'visit'; subject = 'id'; reference = 'a'", "d-a", &[("r", 0.565505719), ("p", 0.242164858), ("ci_low", -0.454767894)]);
+    check(
+        "test = 'pearson'; factor = 'visit'; subject = 'id'; reference = 'a'",
+        "d-a",
+        &[("r", 0.565505719), ("p", 0.242164858), ("ci_low", -0.454767894)],
+    );
     check("test = 'pearson'; x = 'x'; factor = 'g'", "B", &[("r", 0.693672262)]);
-    check("test = 'rm_corr'; x = 'x'; factor = 'visit'; subject = 'id'", "", &[("r", 0.849343397), ("p", 4.22024909e-06), ("n", 6.0)]);
-    check("test = 'between_corr'; x = 'x'; subject = 'id'; where = { x = { min = 53 } }", "", &[("r", 0.304943595), ("p", 0.556763051)]);
+    check(
+        "test = 'rm_corr'; x = 'x'; factor = 'visit'; subject = 'id'",
+        "",
+        &[("r", 0.849343397), ("p", 4.22024909e-06), ("n", 6.0)],
+    );
+    check(
+        "test = 'between_corr'; x = 'x'; subject = 'id'; where = { x = { min = 53 } }",
+        "",
+        &[("r", 0.304943595), ("p", 0.556763051)],
+    );
 }
 
 #[test]
 fn linear_models() {
-    check("test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']", "g", &[("ss", 332.301489), ("p", 6.38241451e-05)]);
-    check("test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']", "g=C", &[("coef", 4.3455766), ("se", 1.65259318), ("adj_mean", 36.0808973), ("adj_mean_se", 1.22095984)]);
-    check("test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']", "sex=M", &[("coef", -1.86584999)]);
-    check("test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']", "x", &[("ss", 606.869978), ("p", 2.32747348e-07)]);
+    check(
+        "test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']",
+        "g",
+        &[("ss", 332.301489), ("p", 6.38241451e-05)],
+    );
+    check(
+        "test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']",
+        "g=C",
+        &[("coef", 4.3455766), ("se", 1.65259318), ("adj_mean", 36.0808973), ("adj_mean_se", 1.22095984)],
+    );
+    check(
+        "test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']",
+        "sex=M",
+        &[("coef", -1.86584999)],
+    );
+    check(
+        "test = 'ancova'; factor = 'g'; reference = 'B'; x = ['x', 'sex']",
+        "x",
+        &[("ss", 606.869978), ("p", 2.32747348e-07)],
+    );
 }
 
 /// The normal value with this share of its kind below it.

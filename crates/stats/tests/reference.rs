@@ -27,8 +27,9 @@ fn every_reference_value_is_met() {
             run(&format!("test = '{test}'\nmetrics = '{metric}'\nx = {x:?}\n{factor}"), &table)
         });
         let terms = texts(summary, "term");
-        let rows: Vec<usize> =
-            (0..terms.len()).filter(|&row| terms[row] == term || term.is_empty() && !terms.contains(&"")).collect();
+        let rows: Vec<usize> = (0..terms.len())
+            .filter(|&row| terms[row] == term || term.is_empty() && !terms.contains(&""))
+            .collect();
         assert!(!rows.is_empty(), "no row for {record:?}");
         let (value, tolerance): (f64, f64) = (value.parse().unwrap(), tolerance.parse().unwrap());
         for row in rows {

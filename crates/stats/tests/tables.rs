@@ -153,7 +153,10 @@ fn bins_are_levels_or_strata_in_the_order_of_their_values() {
     assert_eq!(texts(&cut, "term"), ["(-inf,5)", "[5,10)", "[10,inf)"]);
     assert_row(&cut, 1, &[("mean", 3.0)], 0.0);
     let even = summary("by = 'age'\nbins = { age = { width = 5 } }");
-    assert_eq!(texts(&even, "stratum"), ["age=(missing)", "age=[0,5)", "age=[5,10)", "age=[10,15)", "age=[100,105)"]);
+    assert_eq!(
+        texts(&even, "stratum"),
+        ["age=(missing)", "age=[0,5)", "age=[5,10)", "age=[10,15)", "age=[100,105)"]
+    );
     assert_eq!(texts(&summary("factor = 'age'\nbins = { age = { width = 0.1 } }"), "term")[0], "[0.3,0.4)");
 }
 
@@ -237,7 +240,10 @@ fn refusals_name_the_key_and_the_remedy() {
         ("test = 'pearson'; metrics = 'x'; x = 'group'", "column `group` holds `old` in row 1"),
         ("test = 'regression'; metrics = 'x'; x = 'note'", "column `note` holds `high` in row 2"),
         ("test = 'anova'; factor = 'group'; x = 'id'", "x: `anova` takes no predictors"),
-        ("test = 'anova'; factor = 'id'; bins = { id = [2, 1] }", "bins.id: give finite cuts in rising order"),
+        (
+            "test = 'anova'; factor = 'id'; bins = { id = [2, 1] }",
+            "bins.id: give finite cuts in rising order",
+        ),
         ("test = 'descriptives'; bins = { id = [2] }", "bins.id: only the factor"),
         ("test = 'descriptives'; central_pct = 0.95", "central_pct: is a percentage"),
         ("test = 'descriptives'; fences = 3", "add `exclude_outliers = true`"),

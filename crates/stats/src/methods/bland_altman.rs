@@ -5,9 +5,9 @@ use dicrotic_schema::summaries::{BlandAltmanRow, Limits};
 use super::t_interval;
 use super::t_paired::paired;
 use crate::Analysis;
-use crate::quantiles::{central_range, quantile};
 use crate::case::Case;
 use crate::moments::Moments;
+use crate::quantiles::{central_range, quantile};
 
 pub(crate) fn rows(case: &Case, analysis: &Analysis) -> Vec<BlandAltmanRow> {
     let rows = paired(case).map(|(differences, values, key, pair, tally)| {

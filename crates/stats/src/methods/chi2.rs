@@ -16,12 +16,15 @@ pub(super) fn rows(case: &Case, categories: &[String]) -> Vec<ChiSquaredRow> {
         sample.values.iter().for_each(|&category| counts[category as usize] += 1.0);
     }
     let levels = case.filled_levels();
-    let found: Vec<usize> = (0..categories.len()).filter(|&j| counts.iter().any(|row| row[j] > 0.0)).collect();
-    let table: Vec<Vec<f64>> = levels.iter().map(|&i| found.iter().map(|&j| counts[i][j]).collect()).collect();
+    let found: Vec<usize> =
+        (0..categories.len()).filter(|&j| counts.iter().any(|row| row[j] > 0.0)).collect();
+    let table: Vec<Vec<f64>> =
+        levels.iter().map(|&i| found.iter().map(|&j| counts[i][j]).collect()).collect();
     let (mut row, notes) = independence(&table);
     if levels.len() * found.len() <= CELLS_SHOWN {
         let lines = levels.iter().map(|&i| {
-            let cells: Vec<String> = found.iter().map(|&j| format!("{}={}", categories[j], counts[i][j])).collect();
+            let cells: Vec<String> =
+                found.iter().map(|&j| format!("{}={}", categories[j], counts[i][j])).collect();
             format!("{}: {}", case.levels()[i], cells.join(", "))
         });
         row.counts = lines.collect::<Vec<_>>().join("; ").into();
@@ -46,7 +49,8 @@ fn independence(table: &[Vec<f64>]) -> (ChiSquaredRow, Notes) {
         let share = counts.iter().sum::<f64>() / n;
         counts.iter().zip(&totals).map(move |(&observed, total)| (observed, share * total))
     });
-    let statistic = |less: f64| cells.clone().map(|(o, e)| ((o - e).abs() - less).max(0.0).powi(2) / e).sum::<f64>();
+    let statistic =
+        |less: f64| cells.clone().map(|(o, e)| ((o - e).abs() - less).max(0.0).powi(2) / e).sum::<f64>();
     let (chi2, df) = (statistic(0.0), ((k - 1) * (categories - 1)) as f64);
     (row.chi2, row.df, row.p) = (Some(chi2), Some(df), Some(chi2_survival(chi2, df)));
     row.chi2_yates = (df == 1.0).then(|| statistic(0.5));

@@ -23,7 +23,9 @@ pub(super) fn pearson(case: &Case, x: &[Predictor]) -> Vec<CorrelationRow> {
             row.tally = case.tally_all(case.as_groups().with(notes));
             rows.push(named(row, case, x, j));
         }
-        for (level, sample) in case.samples.iter().enumerate().filter(|(level, _)| !case.levels()[*level].is_empty()) {
+        for (level, sample) in
+            case.samples.iter().enumerate().filter(|(level, _)| !case.levels()[*level].is_empty())
+        {
             let (mut row, notes) = across(&sample.x[j], &sample.values);
             row.level_a = case.levels()[level].clone();
             row.tally = case.tally(&[level], sample.all_used.with(notes));
@@ -83,16 +85,20 @@ fn of_subjects(
     fewest: usize,
     test: impl Fn(&[[Vec<f64>; 2]]) -> (CorrelationRow, Notes),
 ) -> Vec<CorrelationRow> {
-    let mut all: Vec<_> = case.samples.iter().flat_map(|s| (0..s.values.len()).map(move |i| (s, i))).collect();
+    let mut all: Vec<_> =
+        case.samples.iter().flat_map(|s| (0..s.values.len()).map(move |i| (s, i))).collect();
     all.sort_by_key(|&(sample, i)| sample.subjects[i]);
-    let subjects = all.chunk_by(|a, b| a.0.subjects[a.1] == b.0.subjects[b.1]).filter(|own| own.len() >= fewest);
+    let subjects =
+        all.chunk_by(|a, b| a.0.subjects[a.1] == b.0.subjects[b.1]).filter(|own| own.len() >= fewest);
     let mut used = Used::default();
     subjects.clone().flatten().for_each(|&(sample, i)| used.add(sample.used[i]));
     let rows = (0..x.len()).map(|j| {
-        let points = subjects.clone().map(|own| own.iter().map(|&(sample, i)| (sample.x[j][i], sample.values[i])));
+        let points =
+            subjects.clone().map(|own| own.iter().map(|&(sample, i)| (sample.x[j][i], sample.values[i])));
         let points: Vec<[Vec<f64>; 2]> = points.map(|own| own.collect::<(Vec<_>, Vec<_>)>().into()).collect();
         let (mut row, notes) = test(&points);
-        (row.n, row.n_observations) = (points.len() as i32, points.iter().map(|own| own[0].len() as i32).sum());
+        (row.n, row.n_observations) =
+            (points.len() as i32, points.iter().map(|own| own[0].len() as i32).sum());
         row.tally = case.tally_all(used.with(notes));
         named(row, case, x, j)
     });
@@ -151,6 +157,7 @@ fn correlate(x: &Deviations, y: &Deviations, df: usize) -> (CorrelationRow, Note
     }
     row.p = Some(t_two_sided((df * ss_x / ss_residual).sqrt(), df));
     let margin = (df > 1.0).then(|| normal_quantile(0.975) / (df - 1.0).sqrt());
-    [row.ci_low, row.ci_high] = [-1.0, 1.0].map(|side| margin.map(|margin| (r.atanh() + side * margin).tanh()));
+    [row.ci_low, row.ci_high] =
+        [-1.0, 1.0].map(|side| margin.map(|margin| (r.atanh() + side * margin).tanh()));
     (row, Notes::TOO_FEW_SUBJECTS.when(margin.is_none()))
 }

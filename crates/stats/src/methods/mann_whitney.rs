@@ -30,7 +30,8 @@ pub(super) fn u_test(a: &[f64], b: &[f64]) -> (MannWhitneyRow, Notes) {
     if a.is_empty() || b.is_empty() {
         return (row, Notes::TOO_FEW_SUBJECTS);
     }
-    let mut all: Vec<(f64, bool)> = a.iter().map(|&x| (x, true)).chain(b.iter().map(|&x| (x, false))).collect();
+    let mut all: Vec<(f64, bool)> =
+        a.iter().map(|&x| (x, true)).chain(b.iter().map(|&x| (x, false))).collect();
     all.sort_unstable_by(|x, y| x.0.total_cmp(&y.0));
     let (mut u, mut b_below, mut ties, mut runs) = (0.0, 0.0, 0.0, 0);
     for run in all.chunk_by(|x, y| x.0 == y.0) {

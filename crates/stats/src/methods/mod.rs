@@ -25,14 +25,19 @@ use arrow_array::RecordBatch;
 use self::normality::Shapiro;
 use self::t_groups::Variances;
 use crate::case::Case;
-use crate::variables::Predictor;
 use crate::distributions::t_critical;
 use crate::moments::Moments;
 use crate::notes::Notes;
+use crate::variables::Predictor;
 use crate::{Analysis, Test};
 
 /// The rows of `analysis` for one metric, given its case in each stratum.
-pub(crate) fn run(analysis: &Analysis, cases: &[Case], x: &[Predictor], categories: &[String]) -> RecordBatch {
+pub(crate) fn run(
+    analysis: &Analysis,
+    cases: &[Case],
+    x: &[Predictor],
+    categories: &[String],
+) -> RecordBatch {
     macro_rules! each {
         ($rows:expr) => {
             analysis.test.table().batch(&cases.iter().flat_map($rows).collect::<Vec<_>>())

@@ -37,7 +37,9 @@ pub(super) fn rows(case: &Case, analysis: &Analysis, x: &[Predictor]) -> Vec<Mod
         false => Fit::new(&y, &model.columns),
     };
     let (rows, notes) = match fit {
-        Ok(fit) => (model.rows(&fit, &y, analysis.factor.is_some()), Notes::NO_VARIANCE.when(fit.ss_residual == 0.0)),
+        Ok(fit) => {
+            (model.rows(&fit, &y, analysis.factor.is_some()), Notes::NO_VARIANCE.when(fit.ss_residual == 0.0))
+        }
         Err(notes) => (vec![(String::new(), ModelRow::default())], notes),
     };
     let tally = case.tally_all(case.as_groups().with(notes));
@@ -52,7 +54,8 @@ impl<'a> Model<'a> {
     fn new(case: &Case<'a>, analysis: &'a Analysis, x: &'a [Predictor]) -> Model<'a> {
         let mut model = Model::default();
         if let Some(factor) = &analysis.factor {
-            let levels = case.samples.iter().enumerate().flat_map(|(i, s)| s.values.iter().map(move |_| i as f64));
+            let levels =
+                case.samples.iter().enumerate().flat_map(|(i, s)| s.values.iter().map(move |_| i as f64));
             let reference = case.pairs().first().filter(|_| analysis.reference.is_some()).map(|pair| pair.1);
             model.add_categories(factor, &levels.collect::<Vec<_>>(), case.levels(), reference);
         }
@@ -70,13 +73,26 @@ impl<'a> Model<'a> {
     }
 
     /// An indicator for each category that occurs, but the reference. `values` are indices into `names`.
-    fn add_categories(&mut self, name: &'a str, values: &[f64], names: &'a [impl AsRef<str>], reference: Option<usize>) {
+    fn add_categories(
+        &mut self,
+        name: &'a str,
+        values: &[f64],
+        names: &'a [impl AsRef<str>],
+        reference: Option<usize>,
+    ) {
         let mut found: Vec<usize> = (0..names.len()).filter(|&i| values.contains(&(i as f64))).collect();
         found.sort_by_key(|&i| Some(i) != reference);
         let start = self.columns.len();
-        self.columns.extend(found.iter().skip(1).map(|&i| values.iter().map(|&x| f64::from(x == i as f64)).collect()));
+        self.columns.extend(
+            found.iter().skip(1).map(|&i| values.iter().map(|&x| f64::from(x == i as f64)).collect()),
+        );
         let categories = found.iter().map(|&i| names[i].as_ref()).collect();
-        self.terms.push(Term { name, unit: Label::default(), columns: start..self.columns.len(), categories });
+        self.terms.push(Term {
+            name,
+            unit: Label::default(),
+            columns: start..self.columns.len(),
+            categories,
+        });
     }
 
     fn rows(&self, fit: &Fit, y: &[f64], has_factor: bool) -> Vec<(String, ModelRow)> {
@@ -94,7 +110,8 @@ impl<'a> Model<'a> {
             rows.push((term.name.to_owned(), row));
             for (place, category) in term.categories.iter().enumerate() {
                 let column = place.checked_sub(1).map(|place| term.columns.start + place);
-                let mut row = column.map_or(whole.clone(), |column| with_t(whole.clone(), fit, fit.slope(column)));
+                let mut row =
+                    column.map_or(whole.clone(), |column| with_t(whole.clone(), fit, fit.slope(column)));
                 row.reference = term.categories[0].into();
                 if has_factor && i == 0 {
                     let mut at = fit.means.clone();
@@ -130,7 +147,8 @@ fn summary(fit: &Fit) -> ModelRow {
 }
 
 fn with_f(mut row: ModelRow, fit: &Fit, ss: f64, df: usize) -> ModelRow {
-    (row.ss, row.df, row.partial_eta_squared) = (Some(ss), Some(df as f64), Some(ss / (ss + fit.ss_residual)));
+    (row.ss, row.df, row.partial_eta_squared) =
+        (Some(ss), Some(df as f64), Some(ss / (ss + fit.ss_residual)));
     row.f = (fit.ss_residual > 0.0).then(|| ss / df as f64 / fit.ms_residual());
     row.p = row.f.map(|f| f_survival(f, df as f64, fit.df_residual() as f64));
     row

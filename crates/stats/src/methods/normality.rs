@@ -46,7 +46,8 @@ pub(super) fn normality(values: &[f64], choose: impl Fn(f64) -> Shapiro) -> (Nor
     if test == Shapiro::Francia && n < 5 {
         return (row, Notes::TOO_FEW_SUBJECTS);
     }
-    let mut weights: Vec<f64> = (1..=n).map(|i| normal_quantile((i as f64 - 0.375) / (n as f64 + 0.25))).collect();
+    let mut weights: Vec<f64> =
+        (1..=n).map(|i| normal_quantile((i as f64 - 0.375) / (n as f64 + 0.25))).collect();
     if test == Shapiro::Wilk {
         correct_ends(&mut weights);
     }

@@ -14,7 +14,8 @@ pub(super) fn rows(case: &Case) -> Vec<RmAnovaRow> {
     let (mut row, mut used) = (RmAnovaRow::default(), repeated.used);
     if let Some(ms) = &repeated.ms {
         row = anova(ms);
-        used.notes |= if ms.error > 0.0 { sphericity(&mut row, &repeated.columns) } else { Notes::NO_VARIANCE };
+        used.notes |=
+            if ms.error > 0.0 { sphericity(&mut row, &repeated.columns) } else { Notes::NO_VARIANCE };
     }
     (row.n, row.k) = (repeated.n as i32, repeated.levels.len() as i32);
     (row.key, row.tally) = (case.key(""), case.tally_all(used));
@@ -37,7 +38,8 @@ impl Repeated {
         let (columns, mut used) = case.complete(&levels);
         let n = columns.first().map_or(0, Vec::len);
         used.notes |= Notes::EMPTY_LEVEL.when(levels.len() < case.samples.len());
-        used.notes |= if levels.len() == 1 { Notes::TOO_FEW_LEVELS } else { Notes::TOO_FEW_SUBJECTS.when(n < 2) };
+        used.notes |=
+            if levels.len() == 1 { Notes::TOO_FEW_LEVELS } else { Notes::TOO_FEW_SUBJECTS.when(n < 2) };
         let ms = (n > 1 && levels.len() > 1).then(|| MeanSquares::of(&columns));
         Repeated { n, levels, columns, ms, used }
     }
@@ -67,7 +69,13 @@ fn sphericity(row: &mut RmAnovaRow, columns: &[Vec<f64>]) -> Notes {
     let gg = (d / squares).clamp(1.0 / d, 1.0);
     let hf = (n * d * gg - 2.0) / (d * (n - 1.0 - d * gg));
     // With two subjects that is 0 / 0.
-    let hf = if n > 2.0 && d > 1.0 && n - 1.0 > d * gg { hf.min(1.0) } else if n > 2.0 { 1.0 } else { gg };
+    let hf = if n > 2.0 && d > 1.0 && n - 1.0 > d * gg {
+        hf.min(1.0)
+    } else if n > 2.0 {
+        1.0
+    } else {
+        gg
+    };
     (row.gg_epsilon, row.hf_epsilon) = (Some(gg), Some(hf));
     [row.p_gg, row.p_hf] = [gg, hf].map(|e| row.f.map(|f| f_survival(f, e * d, e * d * (n - 1.0))));
     if d == 1.0 {

@@ -22,7 +22,8 @@ pub(super) fn rows(case: &Case) -> Vec<RmTukeyRow> {
             let d = Moments::of_differences(&columns[a], &columns[b]);
             row = ms.as_ref().map(|ms| compare(&d, ms)).unwrap_or_default();
             (row.diff, row.sd_diff, pair) = (Some(d.mean()), Some(d.sd()), [&means[a], &means[b]]);
-            used.notes |= Notes::NO_VARIANCE.when(ms.as_ref().is_some_and(|ms| d.ss == 0.0 || ms.error == 0.0));
+            used.notes |=
+                Notes::NO_VARIANCE.when(ms.as_ref().is_some_and(|ms| d.ss == 0.0 || ms.error == 0.0));
         }
         let notes;
         (row.key, row.pair, notes) = case.pair((a, b), pair, row.diff.unwrap_or(f64::NAN));
@@ -39,7 +40,8 @@ fn compare(d: &Moments, ms: &MeanSquares) -> RmTukeyRow {
     if d.ss > 0.0 {
         let (range, se) = (StudentizedRange::new(k, d.n - 1), d.sem() / SQRT_2);
         let (q, q_crit) = (diff.abs() / se, range.critical());
-        (row.q, row.q_crit, row.df, row.p_adj) = (Some(q), Some(q_crit), Some(ms.n - 1.0), Some(range.survival(q)));
+        (row.q, row.q_crit, row.df, row.p_adj) =
+            (Some(q), Some(q_crit), Some(ms.n - 1.0), Some(range.survival(q)));
         (row.ci_low, row.ci_high) = (Some(diff - q_crit * se), Some(diff + q_crit * se));
         row.cohen_dz = Some(diff / d.sd());
     }

@@ -38,7 +38,9 @@ pub(super) fn t_test(a: &Moments, b: &Moments, variances: Variances) -> (TwoSamp
         return (row, Notes::NO_VARIANCE);
     }
     let (se, df, critical) = match variances {
-        Variances::Equal => (pooled * (1.0 / a.n as f64 + 1.0 / b.n as f64).sqrt(), (n - 2) as f64, t_critical(n - 2)),
+        Variances::Equal => {
+            (pooled * (1.0 / a.n as f64 + 1.0 / b.n as f64).sqrt(), (n - 2) as f64, t_critical(n - 2))
+        }
         Variances::Unequal => {
             let se = a.sem().hypot(b.sem());
             let df = 1.0 / [a, b].iter().map(|g| (g.sem() / se).powi(4) / (g.n - 1) as f64).sum::<f64>();

@@ -45,7 +45,8 @@ fn choose(values: [&[f64]; 2]) -> (TwoGroupsRow, Notes) {
     }
     let (test, more) = u_test(values[0], values[1]);
     notes |= more;
-    row.distribution = Some(if row.p_normality_a.and(row.p_normality_b).is_some() { "not_normal" } else { "untested" });
+    row.distribution =
+        Some(if row.p_normality_a.and(row.p_normality_b).is_some() { "not_normal" } else { "untested" });
     (row.chosen, row.statistic, row.p) = (test.p.map(|_| Test::MannWhitney.name()), test.u, test.p);
     (row, notes)
 }
@@ -65,9 +66,15 @@ fn is_normal(row: &TwoGroupsRow) -> bool {
 }
 
 /// Student's test, or Welch's if a two-sided F test finds the variances unequal.
-fn by_t(values: [&[f64]; 2], distribution: &'static str, mut row: TwoGroupsRow, notes: Notes) -> (TwoGroupsRow, Notes) {
+fn by_t(
+    values: [&[f64]; 2],
+    distribution: &'static str,
+    mut row: TwoGroupsRow,
+    notes: Notes,
+) -> (TwoGroupsRow, Notes) {
     let [a, b] = values.map(Moments::of);
-    let tail = |a: &Moments, b: &Moments| f_survival((a.sd() / b.sd()).powi(2), (a.n - 1) as f64, (b.n - 1) as f64);
+    let tail =
+        |a: &Moments, b: &Moments| f_survival((a.sd() / b.sd()).powi(2), (a.n - 1) as f64, (b.n - 1) as f64);
     let p = (2.0 * tail(&a, &b).min(tail(&b, &a))).min(1.0);
     let (chosen, variances) =
         if p >= ALPHA { (Test::TStudent, Variances::Equal) } else { (Test::TWelch, Variances::Unequal) };
