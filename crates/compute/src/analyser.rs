@@ -117,6 +117,9 @@ impl Analyser {
         let starts: Vec<usize> = recordings.clone().step_by(size).collect();
         let task = |&start: &usize| {
             let (mut rows, mut left) = (Rows::default(), start..recordings.end.min(start + size));
+            // These rows are many and large, and would be copied each time that their lists grow.
+            rows.reservoir.reserve(left.len() * self.variants.len());
+            rows.waves_pu.reserve(left.len() * (self.variants.len() + 1));
             while !left.is_empty() {
                 let batch = source.read(left.clone());
                 let read: Vec<_> = (0..batch.num_rows()).map(|i| Recording::from_batch(&batch, i)).collect();

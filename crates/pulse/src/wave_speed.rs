@@ -148,20 +148,28 @@ struct Line {
 
 impl Line {
     fn fit(x: &[f64], y: &[f64], (from, to): (f64, f64)) -> Line {
+        // The variance of a straight step of height 1.
+        const TWELFTH: f64 = 1.0 / 12.0;
         let origin = (at(x, from), at(y, from));
         let (mut sx, mut sy, mut sxx, mut sxy, mut syy) = (0.0, 0.0, 0.0, 0.0, 0.0);
         let (mut t, mut x0, mut y0) = (from, 0.0, 0.0);
-        for sample in from as usize + 1..=to.ceil() as usize {
-            let next = (sample as f64).min(to);
-            let (h, x1, y1) = (next - t, at(x, next) - origin.0, at(y, next) - origin.1);
+        let mut add = |next: f64, x1: f64, y1: f64| {
+            let (h, x1, y1) = (next - t, x1 - origin.0, y1 - origin.1);
             let (xm, ym, dx, dy) = ((x0 + x1) / 2.0, (y0 + y1) / 2.0, x1 - x0, y1 - y0);
             sx += h * xm;
             sy += h * ym;
-            sxx += h * (xm * xm + dx * dx / 12.0);
-            sxy += h * (xm * ym + dx * dy / 12.0);
-            syy += h * (ym * ym + dy * dy / 12.0);
+            sxx += h * (xm * xm + dx * dx * TWELFTH);
+            sxy += h * (xm * ym + dx * dy * TWELFTH);
+            syy += h * (ym * ym + dy * dy * TWELFTH);
             (t, x0, y0) = (next, x1, y1);
+        };
+        let inner = x.iter().zip(y).take(to.ceil() as usize).skip(from as usize + 1);
+        let mut sample = from.floor();
+        for (&x, &y) in inner {
+            sample += 1.0;
+            add(sample, x, y);
         }
+        add(to, at(x, to), at(y, to));
         let length = to - from;
         let (sxx, sxy, syy) = (sxx - sx * sx / length, sxy - sx * sy / length, syy - sy * sy / length);
         Line { slope: sxy / sxx, r_squared: (sxy * sxy / (sxx * syy)).min(1.0), ends: (from, to) }

@@ -41,11 +41,14 @@ pub(super) fn open(bytes: &[u8]) -> Result<Box<dyn Parts>, String> {
 /// Whether the first element is that of either device.
 pub(super) fn is_bpplus(bytes: &[u8]) -> bool {
     // Without its zeros and mark, the start of UTF-16 reads as ASCII.
-    let start: String =
-        bytes.iter().take(1024).filter(|&&byte| (1..128).contains(&byte)).map(|&byte| byte as char).collect();
+    let ascii =
+        || bytes.iter().take(1024).filter(|&&byte| (1..128).contains(&byte)).map(|&byte| byte as char);
+    if ascii().find(|c| !c.is_whitespace()) != Some('<') {
+        return false;
+    }
+    let start: String = ascii().collect();
     let root = start.split('<').skip(1).find(|tag| !tag.starts_with(['?', '!']));
-    start.trim_start().starts_with('<')
-        && root.is_some_and(|root| root.starts_with("BPplus") || root.starts_with("CardioScope"))
+    root.is_some_and(|root| root.starts_with("BPplus") || root.starts_with("CardioScope"))
 }
 
 #[derive(Default)]

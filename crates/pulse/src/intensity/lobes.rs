@@ -44,8 +44,11 @@ impl Lobes<'_> {
     pub(super) fn largest(self, window: Range<usize>, floor: f64) -> Option<Wave> {
         let size = |i: usize| self.at(i).map(|(_, size)| size);
         let (mut top, mut peak) = (None, floor);
-        for i in window.start..window.end.min(self.steps.len()) {
-            let this = size(i)?;
+        for (i, &step) in
+            (window.start..).zip(self.steps.get(window.start..window.end.min(self.steps.len()))?)
+        {
+            // A step of the other sign gives a negative value here, and so needs no test of its own.
+            let this = self.weight.at(i) * (self.sign * step) * step.abs();
             let is_under = |other: f64| other <= TIED * this;
             if this > TIED * peak
                 && size(i + 1).is_some_and(is_under)

@@ -37,9 +37,18 @@ pub fn pressure(p: &[f64], dt: f64, a: f64, decay: &Decay) -> Vec<f64> {
         ((m - r) * a / k, (1.0 - m) * a / k, loss * decay.b * decay.p_inf / k);
     let mut pr = p.to_vec();
     let mut level = p.first().copied().unwrap_or_default();
-    for (pr, step) in pr.iter_mut().skip(1).zip(p.windows(2)) {
-        level = r * level + (from_this * step[0] + from_next * step[1] + from_p_inf);
-        *pr = level;
+    let drive = |this: f64, next: f64| from_this * this + from_next * next + from_p_inf;
+    // Each level waits for the one before, so two steps at a time take half as long.
+    let (pairs, odd) = pr.get_mut(1..).unwrap_or_default().as_chunks_mut::<2>();
+    let mut last = level;
+    for pair in pairs {
+        let (first, second) = (drive(last, pair[0]), drive(pair[0], pair[1]));
+        last = pair[1];
+        *pair = [r * level + first, r * r * level + (r * first + second)];
+        level = pair[1];
+    }
+    if let [end] = odd {
+        *end = r * level + drive(last, *end);
     }
     pr
 }
