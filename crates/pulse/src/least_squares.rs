@@ -3,6 +3,7 @@
 use argmin::core::{CostFunction, Error, Executor, State};
 use argmin::solver::neldermead::NelderMead;
 
+use crate::lanes::vectorised;
 use crate::linear::{dot, solve};
 
 const MAX_ITERATIONS: usize = 2000;
@@ -47,6 +48,53 @@ impl<const N: usize> Local<N> {
         let mut matrix = self.curvature;
         (0..N).for_each(|i| matrix[i][i] *= 1.0 + damping);
         solve(matrix, self.gradient.map(|g| -g))
+    }
+}
+
+/// Residuals A·v that are linear in M terms v. With AᵀA formed once, the cost of a step does not depend
+/// on how many there are.
+pub(crate) struct Linear<const M: usize> {
+    rows: Vec<[f64; M]>,
+    gram: [[f64; M]; M],
+}
+
+impl<const M: usize> Linear<M> {
+    pub(crate) fn new(rows: Vec<[f64; M]>) -> Linear<M> {
+        let gram =
+            std::array::from_fn(|i| combine(&rows, &rows.iter().map(|row| row[i]).collect::<Vec<_>>()));
+        Linear { rows, gram }
+    }
+
+    pub(crate) fn residuals(&self, terms: &[f64; M]) -> impl Iterator<Item = f64> {
+        self.rows.iter().map(move |row| dot(row, terms))
+    }
+
+    /// From the terms and their derivatives.
+    pub(crate) fn at<const N: usize>(&self, (terms, slopes): &([f64; M], [[f64; M]; N])) -> Local<N> {
+        let weighted = combine(&self.gram, terms);
+        let mut curvature = [[0.0; N]; N];
+        for i in 0..N {
+            let weighted = combine(&self.gram, &slopes[i]);
+            for j in 0..=i {
+                curvature[i][j] = dot(&weighted, &slopes[j]);
+                curvature[j][i] = curvature[i][j];
+            }
+        }
+        let gradient = slopes.each_ref().map(|slope| dot(&weighted, slope));
+        Local { sse: dot(&weighted, terms), curvature, gradient }
+    }
+}
+
+vectorised! {
+    /// The sum of the rows, each times its weight.
+    fn combine<const M: usize>(rows: &[[f64; M]], weights: &[f64]) -> [f64; M] {
+        let mut sums = [0.0; M];
+        for (row, weight) in rows.iter().zip(weights) {
+            for i in 0..M {
+                sums[i] += weight * row[i];
+            }
+        }
+        sums
     }
 }
 
@@ -190,6 +238,15 @@ impl<const N: usize, F: Fn(&[f64; N]) -> Local<N>> CostFunction for &Bounded<N, 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn linear_residuals_give_the_sums_that_they_give_one_by_one() {
+        let rows = vec![[1.0, 2.0, 0.0], [-3.0, 0.5, 4.0], [2.0, 2.0, -1.0], [0.0, 1.0, 5.0]];
+        let (terms, slopes) = ([2.0, -1.0, 3.0], [[1.0, 0.0, 2.0], [4.0, -2.0, 1.0]]);
+        let slow = Local::of(rows.iter().map(|row| (dot(row, &terms), slopes.map(|slope| dot(row, &slope)))));
+        let fast = Linear::new(rows).at(&(terms, slopes));
+        assert_eq!((fast.sse, fast.gradient, fast.curvature), (slow.sse, slow.gradient, slow.curvature));
+    }
 
     #[test]
     fn every_solver_follows_rosenbrocks_valley_to_its_end_or_to_a_bound() {

@@ -5,6 +5,8 @@ mod models;
 pub(crate) mod settings;
 pub(crate) mod templates;
 
+use std::cell::LazyCell;
+
 use dicrotic_pulse::flow_models::peak_share;
 use dicrotic_pulse::impedance::{Spectrum, zc_of_slope};
 use dicrotic_pulse::separation::{self, Reflection};
@@ -13,7 +15,7 @@ use dicrotic_schema::results::{ImpedanceRow, SeparationRow};
 use dicrotic_schema::{BadSetting, Flag};
 
 use self::models::Models;
-use self::settings::{Flow, Separation, Template};
+use self::settings::{Flow, Rule, Separation, Template};
 use self::templates::Templates;
 use crate::beat::Beat;
 use crate::rows::Rows;
@@ -79,29 +81,38 @@ impl Separator {
         (row.key, row.flow, row.flags) = (beat.key.clone(), Flow::Measured.name(), vessel.flow_flags());
         row.flow_peak_share = beat.ejection_steps().and_then(|notch| peak_share(q.get(beat.foot..)?, notch));
         if let Some((whole_p, whole_q)) = vessel.whole(Some(p)).zip(vessel.whole(Some(q))) {
-            let spectrum = spectrum(beat, whole_p, whole_q);
-            let zcs = self.zcs(beat, p, q, &spectrum);
-            let zc = zcs[self.settings.zc as usize];
+            let spectrum = LazyCell::new(|| spectrum(beat, whole_p, whole_q));
+            let by = |rule| self.zc(rule, beat, p, q, &spectrum);
+            let zc = by(self.settings.zc);
             if let Some(zc) = zc {
                 reflection(beat, whole_p, whole_q, zc, &mut row);
             }
             row.flags.set(Flag::NoImpedance, zc.is_none());
             row.flags.set(Flag::NoArea, vessel.q.is_none());
             if vessel.q.is_some() {
-                (row.zc, [row.zc_slope, row.zc_band, row.zc_harmonics]) = (zc, zcs);
+                row.zc = zc;
+                [row.zc_slope, row.zc_band, row.zc_harmonics] =
+                    [Rule::Slope, Rule::Band, Rule::Harmonics].map(by);
                 rows.impedance.extend(impedance_rows(vessel, &spectrum));
             }
         }
         rows.separation.push(row);
     }
 
-    /// The characteristic impedance by each rule in turn. The signals are indexed like the beat's.
-    fn zcs(&self, beat: &Beat, p: &[f64], q: &[f64], spectrum: &Spectrum) -> [Option<f64>; 3] {
-        [
-            zc_of_slope(&p[..=beat.systole_end()], q, self.span),
-            spectrum.zc_of_band(),
-            spectrum.zc_of_harmonics(),
-        ]
+    /// The characteristic impedance. The signals are indexed like the beat's.
+    fn zc(
+        &self,
+        rule: Rule,
+        beat: &Beat,
+        p: &[f64],
+        q: &[f64],
+        spectrum: &LazyCell<Spectrum, impl FnOnce() -> Spectrum>,
+    ) -> Option<f64> {
+        match rule {
+            Rule::Slope => zc_of_slope(&p[..=beat.systole_end()], q, self.span),
+            Rule::Band => spectrum.zc_of_band(),
+            Rule::Harmonics => spectrum.zc_of_harmonics(),
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Separation and wave intensity by a modelled flow, through the same code as for a measured one.
 
+use std::cell::LazyCell;
+
 use dicrotic_pulse::flow_models::{peak_share, shape_error};
 use dicrotic_pulse::intensity::Intensity;
 use dicrotic_pulse::samples::max;
@@ -36,7 +38,8 @@ impl Separator {
             let impedance = match flow {
                 Flow::Excess => Some(scale.recip()),
                 _ => {
-                    self.zcs(beat, p, &u, &spectrum(beat, &p[foot..], &u[foot..]))[self.settings.zc as usize]
+                    let spectrum = LazyCell::new(|| spectrum(beat, &p[foot..], &u[foot..]));
+                    self.zc(self.settings.zc, beat, p, &u, &spectrum)
                 }
             };
             row.flags.set(Flag::NoImpedance, impedance.is_none());

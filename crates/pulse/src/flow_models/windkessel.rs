@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use super::shape::shares;
 use super::{Beat, STEP, Shape, steps_between};
 use crate::impedance::fourier;
-use crate::least_squares::{Bounded, Local};
+use crate::least_squares::{Bounded, Linear, Local};
 use crate::linear::dot;
 use crate::samples::min;
 use crate::windkessel::Windkessel;
@@ -33,8 +33,7 @@ const HIGHEST_P_INF: f64 = 0.9;
 const FIRST_ZC: f64 = 0.07;
 
 /// τ, and Zc and L over total resistance, from the medians of the thesis's table 3.2. Its own start,
-/// [`first_guess`], often ends in a local minimum with L on its bound and ten times the error, so the
-/// search also starts here.
+/// [`first_guess`], often ends in a local minimum with L on its bound, so the search also starts here.
 const USUAL: [f64; 3] = [0.37, 0.044, 0.0039];
 
 /// The weights of the squared errors at each end of ejection and in diastole; early systole has 1.
@@ -71,20 +70,19 @@ pub fn windkessel(p: &[f64], dt: f64, notch: usize) -> Option<WindkesselFlow> {
     let [tau, zc, inertance] = RANGES.map(|(low, high)| (low.ln(), high.ln()));
     let bounds = [tau, zc, inertance, (0.0, highest_p_inf)];
     let fits = THRESHOLDS.map(|threshold| {
-        let at = |x: &Parameters| Local::of(problem.errors(x, threshold));
+        let at = |x: &Parameters| problem.errors.at(&problem.terms(x, threshold));
         let solver = Bounded { at, bounds, tolerance: 1e-9 };
         let [first, second] = [guess, usual].map(|start| solver.levenberg_marquardt(start));
         let fit = if first.sse < second.sse { first } else { second };
-        let absolute: f64 = problem.errors(&fit.x, threshold).map(|(error, _)| error.abs()).sum();
+        let (terms, _) = problem.terms(&fit.x, threshold);
+        let absolute: f64 = problem.errors.residuals(&terms).map(f64::abs).sum();
         (absolute, threshold, fit, solver.at_bound(&fit.x))
     });
     let (_, threshold, fit, at_bound) =
         fits.filter(|fit| fit.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    let (flow, _) = problem.flow(&fit.x, threshold);
+    let (terms, _) = problem.terms(&fit.x, threshold);
     Some(WindkesselFlow {
-        shape: Shape::closed(
-            shares().map(|x| problem.mean_flow + dot(&flow, &basis(&beat, x * beat.ejection))),
-        )?,
+        shape: Shape::closed(shares().map(|x| dot(&terms, &basis(&beat, x * beat.ejection))))?,
         model: problem.model(&fit.x),
         threshold,
         cost: fit.sse,
@@ -97,25 +95,23 @@ pub fn windkessel(p: &[f64], dt: f64, notch: usize) -> Option<WindkesselFlow> {
 /// ln τ, ln Zc, ln L and P∞.
 type Parameters = [f64; 4];
 
-/// The real and imaginary part of each harmonic in turn.
-type Series = [f64; 2 * HARMONICS];
+/// What every error is linear in: the real and imaginary part of each harmonic of flow in turn, mean
+/// flow and 1/Zc. Zeros fill up the last vector register.
+type Terms = [f64; TERMS];
+const TERMS: usize = 32;
+const MEAN: usize = 2 * HARMONICS;
+const ADMITTANCE: usize = MEAN + 1;
 
-/// What a [`Series`] is multiplied by for its value at a time.
-fn basis(beat: &Beat, t: f64) -> Series {
+/// What [`Terms`] are multiplied by for the flow at a time.
+fn basis(beat: &Beat, t: f64) -> Terms {
     let (turn, mut term) = (Complex64::cis(-TAU * t / beat.period), Complex64::ONE);
-    let mut basis = [0.0; 2 * HARMONICS];
-    for pair in basis.as_chunks_mut().0 {
+    let mut basis = [0.0; TERMS];
+    basis[MEAN] = 1.0;
+    for pair in basis[..MEAN].as_chunks_mut().0 {
         term *= turn;
         *pair = [term.re, term.im];
     }
     basis
-}
-
-/// A time at which flow should be `rise`/Zc.
-struct Target {
-    basis: Series,
-    rise: f64,
-    root_weight: f64,
 }
 
 struct Problem {
@@ -123,13 +119,18 @@ struct Problem {
     mean_pressure: f64,
     mean_flow: f64,
     omega: f64,
-    targets: Vec<Target>,
+    /// Those of equation 3.22.
+    errors: Linear<TERMS>,
 }
 
 impl Problem {
     fn new(beat: &Beat) -> Problem {
-        let target =
-            |t, rise, weight: f64| Target { basis: basis(beat, t), rise, root_weight: weight.sqrt() };
+        // At time `t`, flow should be `rise`/Zc.
+        let target = |t, rise: f64, weight: f64| {
+            let mut basis = basis(beat, t);
+            basis[ADMITTANCE] = -rise;
+            basis.map(|factor| weight.sqrt() * factor)
+        };
         let ends = [0.0, beat.ejection].map(|t| target(t, 0.0, END_WEIGHT));
         let diastole = steps_between(beat.ejection, beat.period).map(|t| target(t, 0.0, DIASTOLE_WEIGHT));
         let early = beat.early_rise().map(|(t, rise)| target(t, rise, 1.0));
@@ -139,7 +140,7 @@ impl Problem {
             mean_pressure: beat.mean,
             mean_flow: STROKE_VOLUME / beat.period,
             omega: TAU / beat.period,
-            targets: ends.into_iter().chain(diastole).chain(early).collect(),
+            errors: Linear::new(ends.into_iter().chain(diastole).chain(early).collect()),
         }
     }
 
@@ -148,11 +149,12 @@ impl Problem {
         Windkessel::new(resistance, x[0].exp() / resistance, x[1].exp(), Some(x[2].exp()), x[3])
     }
 
-    /// The harmonics of flow, and their derivatives by each parameter.
-    fn flow(&self, x: &Parameters, threshold: usize) -> (Series, [Series; 4]) {
+    /// The terms, and their derivatives by each parameter.
+    fn terms(&self, x: &Parameters, threshold: usize) -> (Terms, [Terms; 4]) {
         let Windkessel { resistance, zc, .. } = self.model(x);
         let (tau, sigma) = (x[0].exp(), (x[2] - x[1]).exp());
-        let (mut flow, mut slopes) = ([0.0; 2 * HARMONICS], [[0.0; 2 * HARMONICS]; 4]);
+        let (mut terms, mut slopes) = ([0.0; TERMS], [[0.0; TERMS]; 4]);
+        (terms[MEAN], terms[ADMITTANCE], slopes[1][ADMITTANCE]) = (self.mean_flow, 1.0 / zc, -1.0 / zc);
         for (i, pressure) in self.pressure.iter().enumerate() {
             let lag = |time: f64| Complex64::new(1.0, (i + 1) as f64 * self.omega * time).inv();
             let (stored, held) = (lag(tau), lag(sigma));
@@ -160,7 +162,7 @@ impl Problem {
             let admittance = (peripheral + proximal).inv();
             let has_phase = i + 1 < threshold;
             let q = if has_phase { pressure * admittance } else { pressure * admittance.norm_sqr().sqrt() };
-            (flow[2 * i], flow[2 * i + 1]) = (q.re, q.im);
+            (terms[2 * i], terms[2 * i + 1]) = (q.re, q.im);
             let dz = [
                 peripheral * (stored - 1.0),
                 proximal * (1.0 - held),
@@ -173,17 +175,7 @@ impl Problem {
                 (slope[2 * i], slope[2 * i + 1]) = (dq.re, dq.im);
             }
         }
-        (flow, slopes)
-    }
-
-    /// The terms of equation 3.22, each with its derivatives.
-    fn errors(&self, x: &Parameters, threshold: usize) -> impl Iterator<Item = (f64, Parameters)> {
-        let ((flow, slopes), zc) = (self.flow(x, threshold), x[1].exp());
-        self.targets.iter().map(move |Target { basis, rise, root_weight }| {
-            let mut slopes = slopes.each_ref().map(|slope| root_weight * dot(slope, basis));
-            slopes[1] += root_weight * rise / zc;
-            (root_weight * (self.mean_flow + dot(&flow, basis) - rise / zc), slopes)
-        })
+        (terms, slopes)
     }
 }
 
@@ -222,9 +214,8 @@ mod tests {
         for i in 0..4 {
             let mut moved = x;
             moved[i] += 1e-7;
-            for ((error, slopes), (next, _)) in problem.errors(&x, 5).zip(problem.errors(&moved, 5)) {
-                assert!(((next - error) / 1e-7 - slopes[i]).abs() < 1e-3);
-            }
+            let ((terms, slopes), (next, _)) = (problem.terms(&x, 5), problem.terms(&moved, 5));
+            assert!((0..TERMS).all(|k| ((next[k] - terms[k]) / 1e-7 - slopes[i][k]).abs() < 1e-3));
         }
     }
 
