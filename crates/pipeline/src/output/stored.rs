@@ -1,11 +1,13 @@
 //! A Parquet table that dicrotic wrote, read back a column at a time.
 
 use std::fs::File;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, new_empty_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_select::concat::concat;
 use dicrotic_schema::{Columns, Table};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
@@ -64,32 +66,46 @@ impl StoredTable {
             .filter(|&i| names.contains(self.schema.field(i).name()))
             .collect();
         let read = || -> Parquet<RecordBatch> {
-            let columns =
-                wanted.par_iter().map(|&i| self.decode(i, self.metadata.clone())).collect::<Parquet<_>>()?;
+            let columns = wanted.par_iter().map(|&i| self.decode(i)).collect::<Parquet<_>>()?;
             let options = RecordBatchOptions::new().with_row_count(Some(self.rows));
             Ok(RecordBatch::try_new_with_options(Arc::new(self.schema.project(&wanted)?), columns, &options)?)
         };
         read().map_err(|error| unreadable(&self.location, error))
     }
 
-    fn decode(&self, column: usize, metadata: ArrowReaderMetadata) -> Parquet<ArrayRef> {
+    fn decode(&self, column: usize) -> Parquet<ArrayRef> {
+        self.decode_groups(column, 0..self.metadata.metadata().num_row_groups(), &self.metadata)
+    }
+
+    fn decode_groups(
+        &self,
+        column: usize,
+        groups: Range<usize>,
+        metadata: &ArrowReaderMetadata,
+    ) -> Parquet<ArrayRef> {
+        let rows: i64 = groups.clone().map(|group| metadata.metadata().row_group(group).num_rows()).sum();
         let reader =
-            ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(&self.location)?, metadata);
+            ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(&self.location)?, metadata.clone());
         let mask = ProjectionMask::roots(reader.parquet_schema(), [column]);
-        let batch =
-            reader.with_projection(mask).with_batch_size(self.rows.max(1)).build()?.next().transpose()?;
+        let reader = reader.with_projection(mask).with_row_groups(groups.collect());
+        let batch = reader.with_batch_size(rows.max(1) as usize).build()?.next().transpose()?;
         Ok(batch.map_or_else(
-            || new_empty_array(self.schema.field(column).data_type()),
+            || new_empty_array(metadata.schema().field(column).data_type()),
             |batch| batch.column(0).clone(),
         ))
     }
 
     /// Labels repeat from row to row, and take far less room as a dictionary.
-    fn with_dictionary(&self, column: usize) -> Parquet<ArrowReaderMetadata> {
+    fn decode_labels(&self, column: usize) -> Parquet<ArrayRef> {
         let mut fields: Vec<Field> = self.schema.fields().iter().map(|field| (**field).clone()).collect();
         fields[column].set_data_type(DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into()));
         let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
-        ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options)
+        let metadata = ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options)?;
+        // Each row group has its own dictionary, and a batch that spans two is spelt out in full.
+        let groups = (0..metadata.metadata().num_row_groups())
+            .map(|group| self.decode_groups(column, group..group + 1, &metadata))
+            .collect::<Parquet<Vec<_>>>()?;
+        Ok(concat(&groups.iter().map(AsRef::as_ref).collect::<Vec<_>>())?)
     }
 }
 
@@ -106,7 +122,7 @@ impl Columns for StoredTable {
         let read = || {
             let column = self.schema.index_of(name)?;
             let is_text = *self.schema.field(column).data_type() == DataType::Utf8;
-            self.decode(column, if is_text { self.with_dictionary(column)? } else { self.metadata.clone() })
+            if is_text && self.rows > 0 { self.decode_labels(column) } else { self.decode(column) }
         };
         read().map_err(|error| unreadable(&self.location, error).to_string())
     }
