@@ -135,6 +135,14 @@ fn merged_shards_are_the_whole_run() {
 }
 
 #[test]
+fn merged_shards_of_a_folder_warn_of_no_statistic_that_was_not_asked_for() {
+    let lab = Lab::new();
+    lab.write("in/a.csv", csv("p_mmHg", 0.9, 200.0, |t| vec![pressure(t)]));
+    lab.run("run in --shard 1/1 --out shards");
+    assert_eq!(lab.run("merge shards --out merged --strict").stderr, lab.run("run in --out whole").stderr);
+}
+
+#[test]
 fn shards_that_do_not_make_a_run_are_refused() {
     let lab = small_study();
     for line in

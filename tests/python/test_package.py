@@ -106,6 +106,17 @@ def test_a_run_can_be_read_reported_and_exported(tmp_path):
         package.demo(tmp_path / "run.json/inside")
 
 
+def test_the_warnings_of_a_report_are_passed_on(tmp_path):
+    beat = tmp_path / "beat.csv"
+    t = np.arange(181) / 200
+    p = np.where(t < 0.3, 74 + 45 * np.sin(7.9 * t), 60 + 45 * np.exp(-2 * (t - 0.3)))
+    np.savetxt(beat, np.column_stack([t, p]), delimiter=",", header="t_s,p_mmHg", comments="")
+    results = package.run(beat, tmp_path / "out")
+    beat.unlink()
+    with pytest.warns(package.DicroticWarning, match="gone"):
+        results.report()
+
+
 def test_other_threads_go_on_and_ctrl_c_stops_a_run(tmp_path):
     def interrupt_once_at_work():
         while not (tmp_path / ".dicrotic").exists():

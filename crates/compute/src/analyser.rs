@@ -76,7 +76,6 @@ impl Analyser {
         let settings = &self.settings;
         let separates = |by: fn(&Separation) -> bool| settings.separation.as_ref().is_some_and(by);
         let (is_there, what) = match table.name() {
-            "recordings" | "beats" => return None,
             "reservoir" => (settings.reservoir.is_some(), "a [reservoir] section"),
             "p_inf_profile" => (self.wants_profile(), "`profile = true` under [reservoir]"),
             "contour" => (settings.contour.is_some(), "a [contour] section"),
@@ -96,7 +95,10 @@ impl Analyser {
             ),
             "windkessel" => (settings.windkessel.is_some(), "a [windkessel] section"),
             "waveforms" => (settings.waveforms, "`waveforms = true` under [output]"),
-            _ => (settings.waves.is_some(), "a [waves] section"),
+            "wave_speed" | "waves_pu" | "waves_du" | "waves_au" | "waves_pq" | "hemodynamics" => {
+                (settings.waves.is_some(), "a [waves] section")
+            }
+            _ => return None,
         };
         (!is_there).then_some(what)
     }

@@ -13,7 +13,6 @@ pub use crate::windkessel::Windkessel;
 
 /// What to compute. A section that is absent is not done.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Settings {
     /// `[beats]`
     pub beats: Beats,
@@ -38,13 +37,13 @@ pub struct Settings {
 pub struct Reservoir {
     /// Variants by name; `published` stands for the eleven of Pomella et al. 2020, and `moments` is
     /// Parker's method.
-    pub variants: OneOrMany<String>,
+    pub(crate) variants: OneOrMany<String>,
     /// Further variants: each grid adds the cross product of its axes.
-    pub grid: OneOrMany<Grid>,
+    pub(crate) grid: OneOrMany<Grid>,
     /// Whether to write the error of the fit as P∞ runs from 0 to diastolic pressure.
-    pub profile: bool,
+    pub(crate) profile: bool,
     /// Whether to give each fit with a free P∞ a 95 % interval for it. This doubles the time of a sweep.
-    pub intervals: bool,
+    pub(crate) intervals: bool,
 }
 
 impl Default for Reservoir {

@@ -11,11 +11,11 @@ use dicrotic_schema::cohort::{COHORT, Recording, Source};
 use dicrotic_schema::{BadSetting, Signal};
 
 use crate::covariates::Covariates;
-use crate::error::counted;
 use crate::parquet_file::{ParquetFile, is_parquet};
 use crate::recording::{Assembler, Entry, Shared};
 use crate::stored::Stored;
 use crate::table::Table;
+use crate::wording::counted;
 use crate::{Error, Input, Sheet, manifest, survey};
 
 /// One call of `read` stops once it holds this many samples.
@@ -125,10 +125,7 @@ impl Cohort {
 
     fn read_one(&self, row: usize, assembler: &mut Assembler) -> Recording {
         if let Some(stored) = &self.stored {
-            let mut recording = [self.entries[row].known.clone()];
-            stored.fill(row..row + 1, &mut recording);
-            let [recording] = recording;
-            return recording;
+            return stored.filled(row, self.entries[row].known.clone());
         }
         let (recording, noticed) = assembler.read(row);
         if let Some(rates) = noticed.overruled {

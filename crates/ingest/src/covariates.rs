@@ -10,10 +10,10 @@ use dicrotic_schema::results::RECORDINGS;
 use dicrotic_schema::{Role, Signal};
 
 use crate::Error;
-use crate::error::{counted, listed, quoted};
 use crate::recording::Entry;
 use crate::table::Table;
 use crate::units::Quantity;
+use crate::wording::{counted, listed, quoted};
 
 pub(crate) type Column = (FieldRef, ArrayRef);
 

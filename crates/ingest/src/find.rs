@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use dicrotic_schema::BadSetting;
 use glob::{MatchOptions, Pattern};
 
-use crate::error::{counted, listed};
 use crate::formats::{self, EXTENSIONS};
 use crate::recording::Entry;
+use crate::wording::{counted, listed};
 use crate::{Input, manifest};
 
 /// The file in `folder` with this name, in any letter case.

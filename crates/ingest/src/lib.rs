@@ -12,9 +12,11 @@ mod covariates;
 mod describe;
 mod error;
 mod find;
+mod flow_curve;
 mod formats;
 mod input;
 mod limits;
+mod listing;
 mod manifest;
 mod panics;
 mod parquet_file;
@@ -25,12 +27,15 @@ mod table;
 mod text;
 mod timing;
 mod units;
+mod wording;
 mod xlsx;
 
 pub use cohort::Cohort;
-pub use describe::{ChannelDescription, Description, Listing, describe, list};
+pub use describe::{ChannelDescription, Description, describe};
 pub use error::Error;
+pub use flow_curve::FlowCurve;
 pub use input::{Channel, Channels, Decimal, Input, Separator, Sheet};
+pub use listing::{Listing, list};
 pub use table::read_table;
 
 /// The text of a file in any common encoding, or the cause and remedy if it is not text.

@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use arrow_array::{Array, StringArray};
 use dicrotic_schema::Signal;
 
-use crate::error::quoted;
 use crate::parquet_file::{ParquetFile, is_parquet};
 use crate::recording::{Apart, Entry};
 use crate::table::{Table, is_key, lists_files, text_is_about_subjects};
 use crate::units::Quantity;
+use crate::wording::quoted;
 use crate::{Error, Input, channels, find, formats, survey, xlsx};
 
 /// The names that make a file the manifest of its folder.

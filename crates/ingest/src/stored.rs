@@ -50,26 +50,19 @@ impl Stored {
         Ok((Stored { file, groups, named }, entries.collect(), covariates.collect()))
     }
 
-    /// Adds the samples to `recordings`, which are these `rows`.
-    pub(crate) fn fill(&self, rows: Range<usize>, recordings: &mut [Recording]) {
-        let first = self.groups.partition_point(|group| group.rows.end <= rows.start);
-        for (index, group) in
-            self.groups.iter().enumerate().skip(first).take_while(|(_, group)| group.rows.start < rows.end)
-        {
-            let shared = rows.start.max(group.rows.start)..rows.end.min(group.rows.end);
-            let samples = self.samples(index, shared.len());
-            for row in shared {
-                let recording = &mut recordings[row - rows.start];
-                if recording.message.is_none() {
-                    recording.message = match &samples {
-                        Ok(batch) => {
-                            self.take(Recording::from_batch(batch, row - group.rows.start), recording).err()
-                        }
-                        Err(error) => Some(error.to_string()),
-                    };
-                }
-            }
+    /// The recording of this row, with its samples.
+    pub(crate) fn filled(&self, row: usize, mut recording: Recording) -> Recording {
+        let index = self.groups.partition_point(|group| group.rows.end <= row);
+        let samples = self.samples(index);
+        if recording.message.is_none() {
+            let samples =
+                samples.map(|batch| Recording::from_batch(&batch, row - self.groups[index].rows.start));
+            let taken = samples
+                .map_err(|error| error.to_string())
+                .and_then(|samples| self.take(samples, &mut recording));
+            recording.message = taken.err();
         }
+        recording
     }
 
     fn take(&self, mut samples: Recording, recording: &mut Recording) -> Result<(), String> {
@@ -85,12 +78,12 @@ impl Stored {
         Ok(())
     }
 
-    fn samples(&self, index: usize, served: usize) -> Result<RecordBatch, Error> {
+    fn samples(&self, index: usize) -> Result<RecordBatch, Error> {
         let group = &self.groups[index];
         let mut decoded = group.decoded.lock().unwrap_or_else(PoisonError::into_inner);
         let (batch, before) = decoded.take().unwrap_or_else(|| (self.decode(index), 0));
-        if before + served < group.rows.len() {
-            *decoded = Some((batch.clone(), before + served));
+        if before + 1 < group.rows.len() {
+            *decoded = Some((batch.clone(), before + 1));
         }
         batch
     }

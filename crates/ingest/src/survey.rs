@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use dicrotic_schema::{BadSetting, Signal};
 
-use crate::error::{counted, listed};
 use crate::formats::{self, CONTAINERS, Facts};
 use crate::recording::{Apart, Entry};
 use crate::table::Table;
+use crate::wording::{counted, listed};
 use crate::{Error, Input, find};
 
 /// Up to this many files are all looked into.
@@ -89,9 +89,11 @@ pub(crate) fn entries(
         files[0].apart = apart;
     }
     let surveys = survey(&files, input);
-    let (tables, mut files): (Vec<_>, Vec<_>) = files.into_iter().zip(surveys).partition(|(file, survey)| {
+    let mut files: Vec<_> = files.into_iter().zip(surveys).collect();
+    let is_stray = |(file, survey): &mut (Entry, Survey)| {
         survey.is_table && !input.files.contains(&file.path) && !own.contains(&file.path)
-    });
+    };
+    let tables: Vec<_> = files.extract_if(.., is_stray).collect();
     if !tables.is_empty() {
         let (count, names) =
             (counted(tables.len(), "table"), listed(tables.iter().map(|table| &*table.0.known.file)));
@@ -188,7 +190,7 @@ fn expand(files: Vec<(Entry, Survey)>) -> (Vec<Entry>, Vec<Facts>) {
             true => survey.parts.iter().all(|(name, facts)| facts.is_none() || seen.insert(name.as_str())),
             false => seen.insert(&file.known.recording),
         });
-    let (mut entries, mut all_facts) = (Vec::with_capacity(files.len()), Vec::new());
+    let (mut entries, mut all_facts) = (Vec::with_capacity(files.len()), Vec::with_capacity(files.len()));
     for (file, survey) in files {
         if !is_split(&survey) {
             entries.push(file);

@@ -2,7 +2,7 @@
 
 /// Two rates agree if they differ by no more than this share.
 const SAME_RATE: f64 = 0.005;
-/// Times are even if none is further than this share of a step from its place, or its printed rounding.
+/// The error of a time, as a share of a step, that is put down to its clock.
 const JITTER: f64 = 0.01;
 /// A step longer than this many usual steps is a hole, which is not interpolated.
 const HOLE: f64 = 4.5;

@@ -8,7 +8,7 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
 use dicrotic_schema::did_you_mean;
 
-use crate::error::quoted;
+use crate::wording::quoted;
 use crate::{Sheet, limits, panics};
 
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {

@@ -30,7 +30,8 @@ pub fn merge<P: AsRef<Path>>(folders: &[P], out: impl AsRef<Path>) -> Result<Out
     let first = check(&shards)?;
     let key = first.record["key"].as_str().unwrap_or_default();
 
-    let pipeline = Pipeline::parse("")?;
+    let mut pipeline = Pipeline::parse("")?;
+    pipeline.asks_for_stats = first.record["default_stats"] != true;
     let settings: Settings = serde_json::from_value(first.record["settings"].clone())
         .map_err(|error| refusal(format!("{}: {error}", first.folder.display())))?;
     let analyser = Analyser::new(&settings.analysis()).map_err(Error::settings)?;
@@ -53,7 +54,7 @@ pub fn merge<P: AsRef<Path>>(folders: &[P], out: impl AsRef<Path>) -> Result<Out
         |table: &Value| Some((table["file"].as_str()?.into(), table["xxh3_128"].as_str()?.to_owned()));
     record.describe(
         key,
-        None,
+        &pipeline,
         &first.record["input_tables"].as_array().into_iter().flatten().filter_map(table).collect::<Vec<_>>(),
     );
     let cohort =

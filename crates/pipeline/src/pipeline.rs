@@ -109,8 +109,9 @@ impl Pipeline {
         Pipeline { input: Some(path.as_ref().to_owned()), ..self }
     }
 
-    /// Takes the paths of [`input`](Self::input) and [`set`](Self::set) as relative to this folder, in
-    /// place of the working directory.
+    /// For Dask's workers: takes the paths of [`input`](Self::input) and [`set`](Self::set) as relative to
+    /// this folder, in place of the working directory.
+    #[doc(hidden)]
     #[must_use]
     pub fn relative_to(self, folder: impl AsRef<Path>) -> Pipeline {
         Pipeline { here: folder.as_ref().to_owned(), ..self }

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::output::{Folder, PROGRAM};
 use crate::settings::Settings;
 use crate::shard::Shard;
-use crate::{Outcome, VERSION, WrittenFile};
+use crate::{Outcome, Pipeline, VERSION, WrittenFile};
 
 pub(crate) const FILE: &str = "run.json";
 
@@ -25,6 +25,7 @@ pub(crate) struct Record {
     timings: Map<String, Value>,
     key: String,
     shard: Option<Shard>,
+    asks_for_stats: bool,
     /// The manifest and other tables that were read, with their hashes.
     tables: Vec<(PathBuf, String)>,
 }
@@ -52,6 +53,7 @@ impl Record {
             timings: Map::new(),
             key: String::new(),
             shard: None,
+            asks_for_stats: true,
             tables: Vec::new(),
         }
     }
@@ -64,8 +66,9 @@ impl Record {
         self.timings.insert("total".to_owned(), seconds(self.last_lap - self.started));
     }
 
-    pub(crate) fn describe(&mut self, key: &str, shard: Option<Shard>, tables: &[(PathBuf, String)]) {
-        (self.key, self.shard, self.tables) = (key.to_owned(), shard, tables.to_vec());
+    pub(crate) fn describe(&mut self, key: &str, pipeline: &Pipeline, tables: &[(PathBuf, String)]) {
+        (self.key, self.tables) = (key.to_owned(), tables.to_vec());
+        (self.shard, self.asks_for_stats) = (pipeline.shard, pipeline.asks_for_stats);
     }
 
     /// Everything but the recordings' hashes. `program` comes first, since it marks the file as dicrotic's.
@@ -88,6 +91,7 @@ impl Record {
             "variants": analyser.variants(),
             "key": self.key,
             "shard": self.shard,
+            "default_stats": !self.asks_for_stats,
             "threads": rayon::current_num_threads(),
             "timings_s": self.timings,
             "files": outcome.files.iter().map(file).collect::<Vec<_>>(),

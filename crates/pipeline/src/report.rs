@@ -1,6 +1,7 @@
 //! The report of a run, and `report`, which writes it again.
 
 mod curves;
+mod subjects;
 
 use arrow_array::cast::AsArray;
 use dicrotic_report::{FIGURES, MAX_WANTED, Run};
@@ -11,6 +12,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use self::curves::Redrawing;
+use self::subjects::Regrouping;
 use crate::cohort::Cohort;
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::{Command, Folder, StoredTable};
@@ -30,7 +32,7 @@ pub(crate) fn write(
     wanted: &[String],
 ) -> Result<Vec<WrittenFile>> {
     let curves = Redrawing::new(record, settings, source.ok_or_else(|| OUT_OF_REACH.to_owned()));
-    Ok(stage(folder, record, tables, &rows_of(wanted, tables)?, &curves)?.files)
+    Ok(stage(folder, record, settings, tables, &rows_of(wanted, tables)?, &curves)?.files)
 }
 
 impl Results {
@@ -52,7 +54,7 @@ impl Results {
         let cohort = Cohort::open(&Pipeline::parse("")?, &settings, &self.folder);
         let source = cohort.as_ref().map(Cohort::source).map_err(|error| format!("{OUT_OF_REACH}: {error}"));
         let curves = Redrawing::new(&self.record, &settings, source);
-        let outcome = stage(&folder, &self.record, &self.tables, &wanted, &curves)?;
+        let outcome = stage(&folder, &self.record, &settings, &self.tables, &wanted, &curves)?;
 
         let mut figures = folder.earlier_files();
         figures.retain(|file| file.starts_with(&format!("{FIGURES}/")));
@@ -64,14 +66,17 @@ impl Results {
 fn stage(
     folder: &Folder,
     record: &Value,
+    settings: &Settings,
     tables: &[StoredTable],
     wanted: &[usize],
     curves: &Redrawing,
 ) -> Result<Outcome> {
+    let subjects = &Regrouping { analyses: &settings.stats, tables };
     let tables =
         tables.iter().map(|table| (table.path.trim_end_matches(".parquet"), table as &dyn Columns)).collect();
-    let report =
-        Run { record, tables }.report(wanted, curves).map_err(|cause| Error::new(ErrorKind::Input, cause))?;
+    let report = Run { record, tables, subjects }
+        .report(wanted, curves)
+        .map_err(|cause| Error::new(ErrorKind::Input, cause))?;
     let figures = report.figures.iter().map(|figure| (&*figure.path, &figure.svg));
     let files =
         figures.chain([(FILE, &report.html)]).map(|(path, text)| folder.write_file(path, text.as_bytes()));

@@ -56,7 +56,7 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
         Sweep { pipeline, analyser: &analyser, cohort: &cohort, folder: &folder, key: &key, recordings };
     let (tables, reused) = sweep.run()?;
     record.lap("analyse");
-    record.describe(&key, pipeline.shard, &[cohort.tables(), supplied.input.as_slice()].concat());
+    record.describe(&key, pipeline, &[cohort.tables(), supplied.input.as_slice()].concat());
     let outcome = Outcome { reused, warnings: [cohort.warnings(), dropped].concat(), ..Outcome::default() };
     let finish = Finish {
         pipeline,

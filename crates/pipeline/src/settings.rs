@@ -68,14 +68,14 @@ impl Settings {
     }
 
     pub(crate) fn analysis(&self) -> compute::Settings {
-        let mut analysis = compute::Settings::default();
-        analysis.beats = self.beats.clone();
-        analysis.reservoir = self.reservoir.clone();
-        analysis.waves = self.waves.clone();
-        analysis.contour = self.contour.clone();
-        analysis.separation = self.separation.clone();
-        analysis.windkessel = self.windkessel.clone();
-        analysis.waveforms = self.output.waveforms;
-        analysis
+        compute::Settings {
+            beats: self.beats.clone(),
+            reservoir: self.reservoir.clone(),
+            waves: self.waves.clone(),
+            contour: self.contour.clone(),
+            separation: self.separation.clone(),
+            windkessel: self.windkessel.clone(),
+            waveforms: self.output.waveforms,
+        }
     }
 }

@@ -14,6 +14,9 @@ use crate::error::{Error, Result};
 use crate::output::{Folder, StoredTable};
 use crate::{Outcome, Pipeline};
 
+/// Grouping this many rows takes about 100 MiB.
+const SMALL_TABLE: usize = 1_000_000;
+
 /// Refuses analyses that are wrong in themselves, and gives each a name of its own.
 pub(crate) fn check(analyses: &mut [Analysis], analyser: &Analyser) -> std::result::Result<(), BadSetting> {
     let mut uses = HashMap::new();
@@ -107,19 +110,17 @@ impl Summaries {
         tables: &[StoredTable],
         outcome: &mut Outcome,
     ) -> Result<Summaries> {
-        let stored = |wanted: &Table| {
-            tables.iter().find(|table| table.name == wanted.name()).map(|table| table as &dyn Columns)
-        };
-        let beats: Vec<_> = [&*BEATS, &*CONTOUR].into_iter().filter_map(stored).collect();
+        let (covariates, beats) = lookups(tables);
         let of_table = |table: &StoredTable| {
             let (places, own): (Vec<usize>, Vec<&Analysis>) =
                 analyses.iter().enumerate().filter(|(_, a)| a.table.as_deref() == Some(table.name)).unzip();
-            places.into_iter().zip(summarise_all(&own, table, stored(&RECORDINGS), &beats))
+            places.into_iter().zip(summarise_all(&own, table, covariates, &beats))
         };
-        // Two tables at a time: one keeps the threads busy while the other's rows are grouped.
-        let halves = tables.par_chunks(tables.len().div_ceil(2).max(1));
+        // Two tables at a time, if they are small: one keeps the threads busy while the other is grouped.
+        let at_once = if tables.iter().all(|table| table.rows < SMALL_TABLE) { 2 } else { 1 };
+        let shares = tables.par_chunks(tables.len().div_ceil(at_once).max(1));
         let mut results: HashMap<usize, _> =
-            halves.flat_map_iter(|half| half.iter().flat_map(of_table)).collect();
+            shares.flat_map_iter(|share| share.iter().flat_map(of_table)).collect();
 
         let mut parts: HashMap<Test, Vec<RecordBatch>> = HashMap::new();
         for (i, analysis) in analyses.iter().enumerate() {
@@ -153,6 +154,14 @@ impl Summaries {
     pub(crate) fn write(&self, folder: &Folder) -> Result<Vec<StoredTable>> {
         self.0.par_iter().map(|(test, rows)| folder.write_table(&path(*test), test.table(), rows)).collect()
     }
+}
+
+/// Where a column is looked for that its own table lacks: the covariates, and the tables of beats.
+pub(crate) fn lookups(tables: &[StoredTable]) -> (Option<&dyn Columns>, Vec<&dyn Columns>) {
+    let stored = |wanted: &Table| {
+        tables.iter().find(|table| table.name == wanted.name()).map(|table| table as &dyn Columns)
+    };
+    (stored(&RECORDINGS), [&*BEATS, &*CONTOUR].into_iter().filter_map(stored).collect())
 }
 
 /// The file of a test, within the output folder.

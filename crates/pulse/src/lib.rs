@@ -35,6 +35,8 @@ mod lanes;
 mod least_squares;
 mod linear;
 pub mod reservoir;
+// Shared with dicrotic's other crates, and no part of the stable interface.
+#[doc(hidden)]
 pub mod samples;
 pub mod separation;
 pub mod smoothing;

@@ -61,6 +61,7 @@ pub struct WaveSpeed {
 
 impl WaveSpeed {
     /// A wave speed that is known beforehand. It has no span and no R²: those are NaN.
+    #[doc(hidden)]
     pub fn given(c: f64) -> WaveSpeed {
         WaveSpeed { c, start: f64::NAN, end: f64::NAN, r_squared: f64::NAN }
     }
@@ -130,6 +131,7 @@ pub fn distensibility(c: f64, density: f64) -> f64 {
 
 /// dy/dx over `span` of the upstroke of x, as `c`. The steadier signal should be x: noise in x flattens
 /// a slope, and noise in y does not.
+#[doc(hidden)]
 pub fn upstroke_slope(y: &[f64], x: &[f64], dt: f64, span: Span) -> Option<WaveSpeed> {
     let x = &x[..x.len().min(y.len())];
     Line::fit(x, y, span.on(x)?).speed(dt).with_c(|slope| slope)

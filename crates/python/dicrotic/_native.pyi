@@ -10,7 +10,6 @@ class Outcome(TypedDict):
     folder: Path
     files: list[Path]
     recordings: int
-    reused: int
     failures: list[tuple[str, str]]
     warnings: list[str]
 

@@ -1,6 +1,7 @@
 """The output folder of a run."""
 
 import json
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import pyarrow.parquet as pq
 
 from . import _native
 from ._study import StrPath
-from .errors import SettingsError
+from .errors import DicroticWarning, SettingsError
 
 Names = str | Sequence[str]
 
@@ -62,7 +63,7 @@ class Results:
 
     def report(self, recordings: Names = ()) -> Path:
         """Writes the report again, drawing these recordings too, and returns its path."""
-        _native.report(self.folder, _listed(recordings))
+        pass_on_warnings(_native.report(self.folder, _listed(recordings)), stacklevel=3)
         return self.folder / "report.html"
 
     def export(
@@ -80,11 +81,17 @@ class Results:
         lists = dict(formats=formats, across=across, tables=tables, metrics=metrics, variants=variants)
         what = {"wide": wide} | {key: _listed(names) for key, names in lists.items()}
         outcome = _native.export(self.folder, what, self.folder / "export" if out is None else Path(out))
+        pass_on_warnings(outcome, stacklevel=3)
         return [outcome["folder"] / file for file in outcome["files"]]
 
     def __repr__(self) -> str:
         counts = f"{self.record['recordings']} recordings, {self.record['failed']} failed"
         return f"<Results in {self.folder}: {counts}; {', '.join(self.tables)}>"
+
+
+def pass_on_warnings(outcome: "_native.Outcome", stacklevel: int) -> None:
+    for warning in outcome["warnings"]:
+        warnings.warn(warning, DicroticWarning, stacklevel=stacklevel)
 
 
 def _listed(names: Names) -> list[str]:

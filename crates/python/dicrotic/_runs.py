@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import _native
-from ._results import Results
+from ._results import Results, pass_on_warnings
 from ._study import Settings, StrPath, Study
 from .errors import DicroticWarning, InputError
 
@@ -44,8 +44,7 @@ def merge(shards: StrPath | Sequence[StrPath], out: StrPath) -> Results:
 def finished(outcome: "_native.Outcome", is_whole: bool = True) -> Results:
     if is_whole:
         say_what_failed([message for _, message in outcome["failures"]], outcome["recordings"], stacklevel=4)
-    for warning in outcome["warnings"]:
-        warnings.warn(warning, DicroticWarning, stacklevel=3)
+    pass_on_warnings(outcome, stacklevel=4)
     return Results(outcome["folder"])
 
 

@@ -99,7 +99,6 @@ fn described(py: Python<'_>, outcome: Outcome) -> PyResult<Bound<'_, PyDict>> {
     described.set_item("folder", outcome.folder)?;
     described.set_item("files", outcome.files.into_iter().map(|file| file.path).collect::<Vec<_>>())?;
     described.set_item("recordings", outcome.recordings)?;
-    described.set_item("reused", outcome.reused)?;
     described.set_item("failures", failures.collect::<Vec<_>>())?;
     described.set_item("warnings", [outcome.failed_statistics, outcome.warnings].concat())?;
     Ok(described)

@@ -33,7 +33,18 @@ pub struct Run<'a> {
     pub record: &'a Value,
     /// Its tables, by names such as `beats` and `stats/anova`.
     pub tables: Vec<(&'a str, &'a dyn Columns)>,
+    /// The observations behind its statistics.
+    pub subjects: &'a dyn Subjects,
 }
+
+/// Gives the observations behind Bland–Altman statistics, which a run does not keep.
+pub trait Subjects {
+    /// Those of the analysis of this name, if the run has it.
+    fn pairs(&self, analysis: &str) -> Option<PairsOf<'_>>;
+}
+
+/// From a metric, a stratum and two levels to each subject's two values.
+pub type PairsOf<'a> = Box<dyn Fn(&str, &str, [&str; 2]) -> Result<Vec<(f64, f64)>> + 'a>;
 
 /// A recording whose curves the viewer needs.
 #[derive(Debug)]

@@ -109,7 +109,7 @@ impl Recording {
         }
     }
 
-    /// One row of a [`COHORT`] batch. A column that is absent, as in an older cohort, reads as null.
+    /// One row of a [`COHORT`] batch. A column that is absent reads as null.
     pub fn from_batch(batch: &RecordBatch, row: usize) -> Recording {
         let cell = |name| batch.column_by_name(name).filter(|column| column.is_valid(row));
         let text = |name| Some(cell(name)?.as_string_opt::<i32>()?.value(row));

@@ -52,6 +52,8 @@ flags! {
     FewBeats = "few_beats",
     /// Pressure was not measured, but derived from diameter or area and cuff values.
     PressureFromDiameter = "pressure_from_diameter",
+    /// The manifest gives a cuff value, but not `dbp` with `sbp` or `map`, so nothing was calibrated.
+    CuffIncomplete = "cuff_incomplete",
     /// Another recording has the same samples. Only the `recordings` table has this flag.
     Duplicate = "duplicate",
     /// Diastolic pressure is under 35 mmHg or systolic pressure under 70 mmHg.

@@ -1,7 +1,7 @@
 //! The signals that a recording may hold.
 
 /// A measured quantity. Every stage after reading sees it in one fixed unit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Signal {
     /// Blood pressure.
     Pressure,

@@ -125,7 +125,7 @@ impl Table {
         self.name
     }
 
-    /// What one row stands for.
+    /// What one row stands for, as `data-schema/` says it.
     pub fn row(&self) -> &'static str {
         self.row
     }

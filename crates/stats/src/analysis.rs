@@ -29,13 +29,13 @@ pub struct Analysis {
     pub subject: Option<String>,
     /// The columns to summarise. By default every metric of a result table that has a value.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub metrics: OneOrMany<String>,
+    pub(crate) metrics: OneOrMany<String>,
     /// What the metrics are correlated with, regressed on or adjusted for.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub x: OneOrMany<String>,
+    pub(crate) x: OneOrMany<String>,
     /// Cuts the factor, or a column of `by`, into bins: at `[40, 45, 50]`, or by `{ width = 5 }`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub bins: BTreeMap<String, Bins>,
+    pub(crate) bins: BTreeMap<String, Bins>,
     /// Runs the test apart for each combination of these columns.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     pub by: OneOrMany<String>,
@@ -50,25 +50,25 @@ pub struct Analysis {
     pub pairs: Vec<Vec<Value>>,
     /// Keeps the rows in which each column holds a value, one of a list, or a number in `{ min, max }`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub r#where: BTreeMap<String, Condition>,
+    pub(crate) r#where: BTreeMap<String, Condition>,
     /// Leaves out rows that have any flag (`true`) or one of a list of flags.
     #[serde(default)]
-    pub exclude_flags: ExcludeFlags,
+    pub(crate) exclude_flags: ExcludeFlags,
     /// For `bland_altman`: how many SDs the limits of agreement lie from the bias. By default 1.96.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub limits_sd: Option<f64>,
+    pub(crate) limits_sd: Option<f64>,
     /// For `descriptives` and `bland_altman`: the percentage that the central range holds. By default 95.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub central_pct: Option<f64>,
+    pub(crate) central_pct: Option<f64>,
     /// Leaves out the subjects whose metric is beyond Tukey's fences of their level and stratum.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub exclude_outliers: bool,
+    pub(crate) exclude_outliers: bool,
     /// How many interquartile ranges Tukey's fences lie outside the quartiles. By default 1.5.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub fences: Option<f64>,
+    pub(crate) fences: Option<f64>,
     /// Adjusts p values apart for each `metric`, `stratum` or `term`. By default they are all one family.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub adjust_within: OneOrMany<Within>,
+    pub(crate) adjust_within: OneOrMany<Within>,
 }
 
 impl Analysis {

@@ -8,6 +8,7 @@
 
 mod adjust;
 mod analysis;
+mod angles;
 mod averaged;
 mod bins;
 mod case;
@@ -21,6 +22,7 @@ mod linear_model;
 mod methods;
 mod moments;
 mod notes;
+mod pairs;
 mod quantiles;
 mod select;
 mod sensitivity;
@@ -34,6 +36,7 @@ pub use adjust::Within;
 pub use analysis::Analysis;
 pub use bins::Bins;
 pub use error::Error;
+pub use pairs::Pairs;
 pub use sensitivity::{Findings, Sensitivity};
 pub use summarise::{summarise, summarise_all};
 pub use test::Test;

@@ -212,13 +212,9 @@ impl<'a> Team<'a> {
     ) -> Result<(Vec<Case<'_>>, Vec<String>), Error> {
         if analysis.test == Test::Chi2 {
             let (values, categories) = variables::categories(source, &self.design, &key.metric)?;
-            return Ok((variables::cases(key, &self.design, &values, &[]), categories));
+            return Ok((variables::with_predictors(key, &self.design, &values, &[]), categories));
         }
-        let mut cases = variables::cases(key, &self.design, numbers.as_ref().map_err(Error::clone)?, &self.x);
-        if analysis.exclude_outliers {
-            let samples = cases.iter_mut().flat_map(|case| &mut case.samples);
-            samples.for_each(|sample| sample.exclude_outliers(analysis.fences()));
-        }
-        Ok((cases, Vec::new()))
+        let numbers = numbers.as_ref().map_err(Error::clone)?;
+        Ok((variables::cases(analysis, key, &self.design, numbers, &self.x), Vec::new()))
     }
 }

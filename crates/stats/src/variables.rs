@@ -7,7 +7,7 @@ use crate::case::{Case, is_value};
 use crate::columns::{Labels, parse_number, take};
 use crate::design::Design;
 use crate::source::Source;
-use crate::{Analysis, Error};
+use crate::{Analysis, Error, angles};
 
 /// More categories than this are a measurement or an identifier named by mistake.
 const MAX_CATEGORIES: usize = 100;
@@ -72,8 +72,25 @@ pub(crate) fn categories(
     Ok((values, sorted))
 }
 
-/// A case for each stratum. With predictors, only rows that have the metric and all of them are used.
+/// A case for each stratum.
 pub(crate) fn cases<'a>(
+    analysis: &Analysis,
+    key: &SummaryKey,
+    design: &'a Design,
+    metric: &[f64],
+    x: &[Predictor],
+) -> Vec<Case<'a>> {
+    let unwrapped = (&*key.unit == angles::UNIT).then(|| angles::unwrapped(metric, design));
+    let mut cases = with_predictors(key, design, unwrapped.as_deref().unwrap_or(metric), x);
+    if analysis.exclude_outliers {
+        let samples = cases.iter_mut().flat_map(|case| &mut case.samples);
+        samples.for_each(|sample| sample.exclude_outliers(analysis.fences()));
+    }
+    cases
+}
+
+/// Only rows that have the metric and all of the predictors are used.
+pub(crate) fn with_predictors<'a>(
     key: &SummaryKey,
     design: &'a Design,
     metric: &[f64],

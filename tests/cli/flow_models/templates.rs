@@ -78,6 +78,20 @@ fn a_changed_template_is_never_answered_from_earlier_results() {
 }
 
 #[test]
+fn a_template_may_be_written_like_any_recording() {
+    let lab = cohort();
+    for text in [
+        "0;0\n0,1;1\n0,4;0",
+        "Doppler mean\n\ntime,flow\ns,ml/s\n0,0\n0.1,1\n0.4,0\n,\n",
+        "flow_ml_s\tnote\ttime_s\r0\tfoot\t0\r1\tpeak\t0.1\r0\tend\t0.4\r",
+    ] {
+        lab.write("t.csv", text);
+        lab.run("run p.toml --out out --set separation.template=t.csv");
+        assert_peaks(&lab, "out", &[0.25; 4]);
+    }
+}
+
+#[test]
 fn threads_and_shards_change_nothing() {
     let lab = Lab::new();
     let settings = "simulate = { subjects = 40, visits = 2, noise = 1 }\noutput.report = false\n[separation]\nflows = 'averaged'";
@@ -100,10 +114,10 @@ fn threads_and_shards_change_nothing() {
 fn a_file_that_is_no_template_is_refused() {
     let lab = cohort();
     for (text, words) in [
-        ("t,q", "under three points"),
-        ("t,q\n0,0\n0.1,x\n0.3,0", "line 3 is not two numbers"),
-        ("0;0\n0,1;1\n0,3;0", "line 2 is not two numbers"),
-        ("t,q\n0,0\n\n0.1,1\n0.1,0", "on line 5, time does not rise"),
+        ("t,q\n0,0\n0.3,0", "under three points"),
+        ("t,q\n0,0\n0.1,x\n0.3,0", "line 3, column 2"),
+        ("a,b,c\n0,0,0\n0.1,1,1\n0.3,0,0", "time and flow cannot be told"),
+        ("t,q\n0,0\n\n0.1,1\n0.1,0", "line 5: time does not rise"),
         ("0,0\n0.1,1\n0.3,0\n0.9,0", "seems to include diastole"),
     ] {
         lab.write("t.csv", text);

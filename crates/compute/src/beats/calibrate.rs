@@ -23,6 +23,8 @@ pub(super) fn to_cuff(
         if about.raw_pressure {
             return Err("its pressure is in arbitrary units and is not calibrated; give its `dbp`, and `sbp` or `map`, in the manifest".into());
         }
+        let is_incomplete = about.own_cuff && settings.calibration == Calibrate::Auto;
+        cut.beats().for_each(|beat| beat.flags.set(Flag::CuffIncomplete, is_incomplete));
         cut.beats()
             .filter(|_| about.raw_peripheral_pressure)
             .for_each(|beat| *beat.signals.slot(PERIPHERAL) = None);
@@ -65,7 +67,7 @@ pub(super) fn to_cuff(
         Some(calibration.ok_or("its pulse cannot be scaled to its cuff values; check the channel")?),
     );
     let peripheral =
-        about.sbp.and_then(|sbp| Calibration::linear(&cycles(cut, PERIPHERAL), dbp, Anchor::Systolic(sbp)));
+        Calibration::linear(&cycles(cut, PERIPHERAL), dbp, about.sbp.map_or(anchor, Anchor::Systolic));
     apply(cut, PERIPHERAL, peripheral);
     Ok(Some(name))
 }

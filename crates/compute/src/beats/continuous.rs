@@ -46,6 +46,7 @@ pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, String> {
         let bounds = Bounds::of_cycle(trace.guide(), trace.dt, cycle)?;
         let mut beat = trace.with_notch(trace.beat(i + 1, &trace.signals, &bounds, trace.start_time));
         beat.quality = Some(cycle.quality);
+        beat.flags.set(Flag::GapFilled, trace.has_bridged(cycle.foot..=cycle.end));
         Some((beat, cycle.rejection.map(Rejection::name)))
     });
     let mut cut = Cut { mode, whole, each: each.collect(), lag };
@@ -94,6 +95,7 @@ fn average(trace: &Trace, cycles: &[Cycle], ensemble: &Ensemble) -> Beat {
     let accepted = || cycles.iter().filter(|cycle| cycle.rejection.is_none());
     let averages: Signals = trace.signals.map(|samples| ensemble.average(samples).or(Some(Vec::new())));
     let mut beat = trace.with_notch(trace.beat(0, &averages, &ensemble.bounds(), 0.0));
+    beat.flags.set(Flag::GapFilled, accepted().any(|cycle| trace.has_bridged(cycle.foot..=cycle.end)));
     beat.start_time = trace.time(accepted().next().map_or(0, |cycle| cycle.foot));
     beat.quality = Some(mean(&accepted().map(|cycle| cycle.quality).collect::<Vec<_>>()));
     beat

@@ -53,6 +53,7 @@ pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String
 pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result<Cut, String> {
     trace.smooth(settings.filter(Mode::Single));
     let mut beat = trace.beat(0, &trace.signals, &bounds, trace.start_time);
+    beat.flags.set(Flag::GapFilled, trace.has_bridged(0..=usize::MAX));
     beat.flags.set(Flag::FootAtEdge, beat.start_time < trace.start_time - 0.01);
     match trace.about.notch_s {
         Some(time) => {
@@ -74,6 +75,8 @@ pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result
         let Some(samples) = trace.signals.get(signal) else { continue };
         let is_sequential = (samples.len() as f64 / trace.guide().len() as f64 - 1.0).abs() > SAME_LENGTH;
         let Some(how) = how.or((is_sequential && signal == align::PERIPHERAL).then_some(Align::Foot)) else {
+            // A shorter one may just have been cut off, and has its own flag.
+            beat.flags.set(Flag::Unsynchronised, is_sequential && samples.len() > trace.guide().len());
             continue;
         };
         let own_steps =

@@ -31,6 +31,8 @@ pub(super) struct Trace {
     pub(super) dt: f64,
     pub(super) start_time: f64,
     pub(super) flags: Flags,
+    /// The samples that were filled in, in any signal, in order.
+    bridged: Vec<usize>,
 }
 
 impl Trace {
@@ -48,7 +50,7 @@ impl Trace {
         )?;
         let part = part(&about, guide, dt, settings)?;
 
-        let (mut signals, mut flags) = (Signals::default(), about.flags);
+        let (mut signals, mut flags, mut bridged) = (Signals::default(), about.flags, Vec::new());
         for &signal in Signal::ALL {
             let Some(mut samples) = about.signal_mut(signal).take() else { continue };
             samples.truncate(part.end);
@@ -63,13 +65,14 @@ impl Trace {
                 }
                 (true, false) => flags |= Flag::SignalUnusable,
                 (false, _) => {
-                    flags.set(Flag::GapFilled, bridge(&mut samples, ((BRIEF_GAP / dt) as usize).max(1)));
+                    bridged.extend(bridge(&mut samples, ((BRIEF_GAP / dt) as usize).max(1)));
                     *signals.slot(signal) = Some(samples);
                 }
             }
         }
         let start_time = about.start_time.unwrap_or(0.0) + part.start as f64 * dt;
-        Ok(Trace { about, signals, guide, dt, start_time, flags })
+        bridged.sort_unstable();
+        Ok(Trace { about, signals, guide, dt, start_time, flags, bridged })
     }
 
     pub(super) fn smooth(&mut self, filter: Option<Filter>) {
@@ -102,6 +105,12 @@ impl Trace {
             cuff_map: self.about.map,
             flags: self.flags,
         }
+    }
+
+    /// Whether any of these samples was missing, and was filled in.
+    pub(super) fn has_bridged(&self, samples: RangeInclusive<usize>) -> bool {
+        let next = self.bridged.partition_point(|sample| sample < samples.start());
+        self.bridged.get(next).is_some_and(|sample| samples.contains(sample))
     }
 
     pub(super) fn with_notch(&self, mut beat: Beat) -> Beat {
@@ -156,9 +165,9 @@ fn is_flat(samples: &[f64]) -> bool {
     low > high || high - low <= 1e-9 * high.abs().max(low.abs())
 }
 
-/// Fills each gap of at most `longest` samples, holding the level in one at the start. Says if it did.
-fn bridge(samples: &mut [f64], longest: usize) -> bool {
-    let (mut bridged, mut from) = (false, 0);
+/// Fills each gap of at most `longest` samples, holding the level in one at the start. Lists them.
+fn bridge(samples: &mut [f64], longest: usize) -> Vec<usize> {
+    let (mut bridged, mut from) = (Vec::new(), 0);
     while let Some(start) = samples[from..].iter().position(|x| !x.is_finite()).map(|i| from + i) {
         let Some(length) = samples[start..].iter().position(|x| x.is_finite()) else { break };
         from = start + length;
@@ -168,7 +177,7 @@ fn bridge(samples: &mut [f64], longest: usize) -> bool {
             for (i, sample) in samples[start..from].iter_mut().enumerate() {
                 *sample = before + (after - before) * (i + 1) as f64 / (length + 1) as f64;
             }
-            bridged = true;
+            bridged.extend(start..from);
         }
     }
     bridged
@@ -182,7 +191,7 @@ mod tests {
     fn only_brief_gaps_are_bridged() {
         let nan = f64::NAN;
         let mut samples = [nan, 1.0, nan, nan, 4.0, nan, nan, nan, 8.0];
-        assert!(bridge(&mut samples, 2));
+        assert_eq!(bridge(&mut samples, 2), [0, 2, 3]);
         assert_eq!(samples[..5], [1.0, 1.0, 2.0, 3.0, 4.0]);
         assert!(samples[5..8].iter().all(|x| x.is_nan()));
     }

@@ -38,24 +38,11 @@ impl Templates {
         Templates::one("builtin", Shape::usual())
     }
 
-    /// From lines of time and flow, after an optional header. A fault gives place, cause and remedy.
-    pub fn parse(text: &str) -> Result<Templates, String> {
+    /// From points of time and flow, which a user finds at `places`. A fault gives place, cause and remedy.
+    pub fn through(points: &[(f64, f64)], places: &[String]) -> Result<Templates, String> {
         const FORM: &str = "give a time and a flow on each line, from the start of ejection to its end";
-        let lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-        let (mut points, mut numbers) = (Vec::new(), Vec::new());
-        for (i, (line, number)) in lines.enumerate() {
-            let cells = line.split([',', ';', '\t', ' ', '"']).filter(|cell| !cell.is_empty());
-            match cells.map(|cell| cell.parse().ok()).collect::<Vec<Option<f64>>>()[..] {
-                [Some(time), Some(flow)] => {
-                    points.push((time, flow));
-                    numbers.push(number);
-                }
-                [None, ..] if i == 0 => {}
-                _ => return Err(format!("line {number} is not two numbers; {FORM}")),
-            }
-        }
-        Shape::through(&points).map(|shape| Templates::one("file", shape)).map_err(|why| match why {
-            BadShape::Disordered(i) => format!("on line {}, {why}; {FORM}", numbers[i]),
+        Shape::through(points).map(|shape| Templates::one("file", shape)).map_err(|why| match why {
+            BadShape::Disordered(i) => format!("{}: {why}; {FORM}", places[i]),
             _ => format!("{why}; {FORM}"),
         })
     }
@@ -90,7 +77,7 @@ impl Templates {
         Some(Templates { origin: "cohort", whole, sum: all.sum, parts })
     }
 
-    /// The template of all subjects, as a file that [`Templates::parse`] reads.
+    /// The template of all subjects, as a file that `separation.template` can name.
     pub fn to_csv(&self) -> String {
         let lines =
             self.whole.points().iter().enumerate().map(|(percent, flow)| format!("{percent},{flow}\n"));

@@ -5,8 +5,8 @@ use dicrotic_schema::did_you_mean;
 use super::column::Column;
 use super::{PERIPHERAL, PRESSURE};
 use crate::Channel;
-use crate::error::{counted, listed, quoted};
 use crate::units::{Quantity, Unit, split_header};
+use crate::wording::{counted, listed, quoted};
 
 pub(super) struct Search<'a, 'b> {
     pub(super) columns: &'a [Column<'a>],

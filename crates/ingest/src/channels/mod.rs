@@ -9,9 +9,9 @@ use column::Column;
 pub(crate) use column::{Meaning, is_recognised, is_signal, is_time, meaning};
 use find::Search;
 
-use crate::error::{listed, quoted};
 use crate::formats::Heading;
 use crate::units::{Quantity, Unit, is_arbitrary};
+use crate::wording::{listed, quoted};
 use crate::{Channel, Channels};
 
 const PRESSURE: Quantity = Quantity::Signal(Signal::Pressure);

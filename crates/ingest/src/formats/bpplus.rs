@@ -8,8 +8,8 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::{Contents, Cuff, Heading, Parts};
-use crate::error::quoted;
 use crate::limits;
+use crate::wording::quoted;
 
 const REMEDY: &str = "copy it from the device again";
 /// The averaged cuff pulse, scaled to the cuff pressures. The file itself has no such trace.

@@ -8,9 +8,9 @@ use arrow_schema::{DataType, TimeUnit};
 
 use super::long::{self, Row, Tabular, Visit};
 use super::{AboutSubjects, Contents, Heading, Parts};
-use crate::error::quoted;
 use crate::parquet_file::ParquetFile;
 use crate::table::{self, cells};
+use crate::wording::quoted;
 use crate::{Input, limits};
 
 const FORMAT: &str = "Parquet";

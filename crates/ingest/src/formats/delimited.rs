@@ -4,9 +4,9 @@ use super::empty_rows::{Run, gaps, with_gaps};
 use super::layout::Delimited;
 use super::long::{Row, Tabular, Visit};
 use super::{Contents, Heading};
-use crate::error::{counted, quoted};
 use crate::text::number::{self, Evidence};
 use crate::text::{Cell, Rows, clock, filled_width, uncomment};
+use crate::wording::{counted, quoted};
 use crate::{Decimal, Separator};
 
 impl Contents for Delimited<'_> {

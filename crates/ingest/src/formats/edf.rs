@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use super::{Contents, Heading, Parts, Single};
-use crate::error::quoted;
 use crate::limits;
+use crate::wording::quoted;
 
 /// The bytes in the header of the file, and in that of each signal.
 const BLOCK: usize = 256;

@@ -47,7 +47,7 @@ impl<'a> Delimited<'a> {
             return Err(format!(
                 "line {}: {} may be one number or two; set input.decimal to `comma` or input.separator to `comma`",
                 one.body.line,
-                crate::error::quoted(one.body.peek())
+                crate::wording::quoted(one.body.peek())
             ));
         }
         Ok(one)

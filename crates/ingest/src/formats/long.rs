@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use dicrotic_schema::did_you_mean;
 
 use super::{Contents, Facts, Heading, Parts, Single};
-use crate::error::quoted;
 use crate::text::number;
+use crate::wording::quoted;
 use crate::{Input, channels, limits};
 
 /// Where a row is: its offset in the table, and the line or row number that a user sees.

@@ -1,10 +1,10 @@
 //! The lines above the samples of a text file: titles, a stated rate, the header and a units row.
 
 use super::Heading;
-use crate::error::quoted;
 use crate::text::number::{self, Evidence};
 use crate::text::{Cell, Rows, filled_width, uncomment};
 use crate::units::{Quantity, Unit};
+use crate::wording::quoted;
 use crate::{Decimal, Separator, channels};
 
 /// The header of a file, and where its samples start.

@@ -8,10 +8,10 @@ use dicrotic_schema::Signal;
 
 use super::layout::device_decimal;
 use super::{Contents, Facts, Heading, Parts};
-use crate::error::{counted, quoted};
 use crate::table::Table;
 use crate::text::{Rows, filled_width, number};
 use crate::units::Quantity;
+use crate::wording::{counted, quoted};
 use crate::{Decimal, Input, Separator, limits};
 
 type Onsets = HashMap<String, Result<Option<f64>, String>>;

@@ -5,8 +5,8 @@ use dicrotic_schema::Signal;
 
 use super::Heading;
 use super::layout::{Delimited, device_decimal};
-use crate::error::quoted;
 use crate::text::{Rows, filled_width, number};
+use crate::wording::quoted;
 use crate::{Decimal, Separator};
 
 const FIELDS: usize = 82;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Contents, Facts, Heading, Parts, open_text};
-use crate::error::{counted, listed};
+use crate::wording::{counted, listed};
 use crate::xlsx::{SheetText, in_sheet};
 use crate::{Input, Separator, Sheet, channels};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::clock::Track;
 use crate::channels::{self, Choice, Wanted};
-use crate::error::{counted, listed, quoted};
 use crate::formats::{self, Contents, Cuff, Heading, Parts};
+use crate::wording::{counted, listed, quoted};
 use crate::{Input, limits, timing};
 
 pub(super) struct Request<'a> {

@@ -6,9 +6,9 @@ use std::collections::HashSet;
 use super::kinds::{FEWEST_SAMPLES, distinct, is_key};
 use crate::Separator::{self, Comma, Pipe, Semicolon, Space, Tab};
 use crate::channels;
-use crate::error::{counted, quoted};
 use crate::text::{Cell, Rows, declared_separator, filled_width, number, uncomment};
 use crate::units::Unit;
+use crate::wording::{counted, quoted};
 
 /// The rows that are looked at to find the header.
 const HEAD: usize = 200;

@@ -17,10 +17,10 @@ pub(crate) use grid::lists_files;
 pub(crate) use kinds::{distinct, is_about_subjects, is_key, text_is_about_subjects};
 
 use crate::covariates::Column;
-use crate::error::{listed, quoted};
 use crate::parquet_file::{ParquetFile, is_parquet};
 use crate::text::number::{self, Evidence};
 use crate::units::{Quantity, Unit, split_header};
+use crate::wording::{listed, quoted};
 use crate::{Decimal, Error, Input, Sheet, formats, xlsx};
 
 /// The columns that are text whatever they hold.

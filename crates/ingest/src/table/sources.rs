@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::grid::{Grid, TextColumn};
 use super::{IDENTIFIERS, Table, is_key, typing};
-use crate::error::listed;
 use crate::formats::Facts;
+use crate::wording::listed;
 use crate::xlsx::{self, SheetText};
 use crate::{Error, Input, Separator, Sheet};
 

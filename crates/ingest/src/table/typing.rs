@@ -8,8 +8,8 @@ use arrow_schema::Field;
 
 use super::grid::{Grid, TextColumn};
 use crate::covariates::Column;
-use crate::error::quoted;
 use crate::text::number::{self, Evidence};
+use crate::wording::quoted;
 use crate::{Decimal, Separator};
 
 /// What the cells of a column show, with the first row that shows it.

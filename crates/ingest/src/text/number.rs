@@ -1,7 +1,7 @@
 //! Numbers with either decimal mark, and the words for a missing value.
 
 use crate::Decimal;
-use crate::error::quoted;
+use crate::wording::quoted;
 
 pub(crate) fn is_missing(cell: &str) -> bool {
     const WORDS: [&str; 20] = [

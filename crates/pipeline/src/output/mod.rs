@@ -182,7 +182,7 @@ impl Folder {
         outdated: impl IntoIterator<Item = String>,
     ) -> Result<()> {
         self.move_into_place(files, outdated)?;
-        let _ = fs::remove_dir_all(&self.parts);
+        parts::remove(&self.parts);
         Ok(())
     }
 

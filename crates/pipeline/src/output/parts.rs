@@ -78,6 +78,14 @@ impl<'a> Parts<'a> {
     }
 }
 
+/// Removes the parts under every key. What resists is left to the next run.
+pub(super) fn remove(folder: &Path) {
+    // Freeing their pages is slow enough for the threads to share it.
+    let parts: Vec<PathBuf> = entries(folder).flat_map(|place| entries(&place).collect::<Vec<_>>()).collect();
+    parts.par_iter().for_each(|part| drop(fs::remove_dir_all(part)));
+    let _ = fs::remove_dir_all(folder);
+}
+
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use dicrotic_compute::Templates;
 use dicrotic_compute::settings::Template;
+use dicrotic_ingest::FlowCurve;
 use dicrotic_schema::BadSetting;
 use dicrotic_schema::cohort::Source;
-use xxhash_rust::xxh3::xxh3_128;
 
 use crate::Pipeline;
 use crate::error::Result;
@@ -32,9 +32,7 @@ pub(crate) struct Supplied {
 pub(crate) fn supply(pipeline: &Pipeline, settings: &Settings, source: &dyn Source) -> Result<Supplied> {
     let blame = |cause: String| pipeline.document.blame(&BadSetting::new("separation.template", cause));
     match settings.template() {
-        Some(Template::File(path)) => {
-            read(path).map_err(|cause| blame(format!("{}: {cause}", path.display())))
-        }
+        Some(Template::File(path)) => read(path).map_err(blame),
         Some(Template::Cohort) => {
             let templates =
                 Templates::of_cohort(source, &settings.beats, &|| pipeline.check_cancelled().is_ok());
@@ -50,15 +48,16 @@ pub(crate) fn supply(pipeline: &Pipeline, settings: &Settings, source: &dyn Sour
 
 fn read(path: &Path) -> std::result::Result<Supplied, String> {
     const REMEDY: &str = "write \"builtin\", \"cohort\" or the path of a CSV file of time and flow";
-    let unreadable = |error| format!("it cannot be read: {error}; {REMEDY}");
-    let metadata = fs::metadata(path).map_err(unreadable)?;
+    let fault = |cause: String| format!("{}: {cause}", path.display());
+    let metadata =
+        fs::metadata(path).map_err(|error| fault(format!("it cannot be read: {error}; {REMEDY}")))?;
     if !metadata.is_file() || metadata.len() > MAX_FILE_SIZE {
-        return Err(format!("it is not a file of at most 1 MiB; {REMEDY}"));
+        return Err(fault(format!("it is not a file of at most 1 MiB; {REMEDY}")));
     }
-    let bytes = fs::read(path).map_err(unreadable)?;
+    let curve = FlowCurve::read(path).map_err(|error| error.to_string())?;
     Ok(Supplied {
-        templates: Some(Templates::parse(&dicrotic_ingest::decode_text(&bytes)?)?),
-        input: Some((path.to_owned(), format!("{:032x}", xxh3_128(&bytes)))),
+        templates: Some(Templates::through(&curve.points, &curve.places).map_err(fault)?),
+        input: Some((path.to_owned(), curve.hash)),
         output: None,
     })
 }

@@ -22,7 +22,7 @@ pub enum BadShape {
     #[error("it has under three points")]
     TooFew,
     /// The point at this index is out of order, or not finite.
-    #[error("time does not rise, or a number is not finite")]
+    #[error("time does not rise, or a number is missing")]
     Disordered(usize),
     /// There is no forward flow.
     #[error("its flow is never positive")]
@@ -74,6 +74,7 @@ impl Shape {
     }
 
     /// From a sum or a mean of the [`points`](Shape::points) of other shapes (Kips et al. 2009).
+    #[doc(hidden)]
     pub fn of_sum(sum: &[f64]) -> Option<Shape> {
         Shape::closed(sum.iter().copied())
     }

@@ -1,8 +1,7 @@
 //! Bland–Altman plots.
 
 use super::comparisons::in_turn;
-use super::pairs::{self, Selection};
-use super::{by_metric, joined, left_out};
+use super::{by_metric, joined, left_out, mean};
 use crate::frame::{groups, thin};
 use crate::page::{Block, Gallery, Panel};
 use crate::plot::{Axis, BLUE, INK, Pen, Plot, Point, VERMILION};
@@ -32,15 +31,16 @@ pub(super) fn blocks(run: &Run, gallery: &mut Gallery) -> Result<Vec<Block>> {
     for shown in in_turn(&cases, |row| analysis.codes[row], MAX_PANELS)
         .chunk_by(|x, y| analysis[x[0]] == analysis[y[0]])
     {
-        let Some(selection) = Selection::of(run, &analysis[shown[0][0]])? else { continue };
+        let Some(pairs) = run.subjects.pairs(&analysis[shown[0][0]]) else { continue };
         for rows in shown {
             let (first, metrics) = (rows[0], by_metric(rows.iter().copied(), &source, &metric));
-            let levels = [&a, &b].map(|level| selection.level(&stratum[first], &level[first]));
+
             let (pair, mut figures) =
                 (format!("{} − {}", clip(&a[first], 50), clip(&b[first], 50)), Vec::new());
             for row in metrics.iter().take(MAX_METRICS).map(|rows| rows[0]) {
                 let name = &metric[row];
-                let all = selection.points(&levels, name)?;
+                let all = pairs(name, &stratum[row], [&a[row], &b[row]])?;
+                let all = all.into_iter().map(|(a, b)| ((a + b) / 2.0, a - b)).collect();
                 let (points, note) = shown_points(all, n[row], bias[row], upper[row] - lower[row]);
                 let title = joined(&[metric_name(name), &stratum[row]]);
                 let mut plot = axes(&title, &pair, &units[row], &points, [lower[row], upper[row]], z[row]);
@@ -88,8 +88,8 @@ fn axes(title: &str, pair: &str, unit: &str, points: &[Point], limits: [f64; 2],
 
 /// The points to draw, and what there is to say about them. They must give the table's `n` and `bias`.
 fn shown_points(mut all: Vec<Point>, n: f64, bias: f64, spread: f64) -> (Vec<Point>, String) {
-    let rounding = 1e-6 * spread + 1e-9 * pairs::mean(all.iter().map(|point| point.0.abs() + point.1.abs()));
-    if all.len() as f64 != n || (pairs::mean(all.iter().map(|point| point.1)) - bias).abs() > rounding {
+    let rounding = 1e-6 * spread + 1e-9 * mean(all.iter().map(|point| point.0.abs() + point.1.abs()));
+    if all.len() as f64 != n || (mean(all.iter().map(|point| point.1)) - bias).abs() > rounding {
         return (
             Vec::new(),
             "No points are drawn: the subjects of these statistics were not found again.".to_owned(),

@@ -4,7 +4,6 @@ mod agreement;
 mod comparisons;
 mod methods;
 mod overview;
-mod pairs;
 mod robustness;
 mod specification;
 mod statistics;
@@ -41,6 +40,12 @@ fn by_metric(rows: impl IntoIterator<Item = usize>, table: &Words, metric: &Word
     let mut metrics = groups(rows, |row| (table.codes[row], metric.codes[row]));
     metrics.sort_by_key(|rows| prominence(&metric[rows[0]]));
     metrics
+}
+
+/// Of the values that are there; NaN if none is.
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, n) = values.filter(|x| x.is_finite()).fold((0.0, 0.0), |(sum, n), x| (sum + x, n + 1.0));
+    sum / n
 }
 
 /// Says that a list was cut short, if it was.

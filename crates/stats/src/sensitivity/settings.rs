@@ -36,7 +36,7 @@ pub struct Sensitivity {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub r#where: BTreeMap<String, Condition>,
     /// Leaves out rows that have any flag (`true`) or one of a list of flags.
-    pub exclude_flags: ExcludeFlags,
+    pub(crate) exclude_flags: ExcludeFlags,
 }
 
 impl Sensitivity {

@@ -17,7 +17,7 @@ use select::Selection;
 
 use super::Parts;
 use crate::Input;
-use crate::error::quoted;
+use crate::wording::quoted;
 
 /// Deflate cannot pack more bytes than this into one, so a larger stated size is false.
 const DEFLATE_RATIO: usize = 1032;

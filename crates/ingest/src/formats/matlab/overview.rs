@@ -3,7 +3,7 @@
 use super::path::joined;
 use super::value::{Kind, Value};
 use crate::channels;
-use crate::error::quoted;
+use crate::wording::quoted;
 
 /// A path that a user might choose.
 struct Entry {

@@ -3,7 +3,7 @@
 use dicrotic_schema::did_you_mean;
 
 use super::value::{Kind, Stride, Value};
-use crate::error::quoted;
+use crate::wording::quoted;
 
 #[derive(Clone)]
 pub(super) enum Step {

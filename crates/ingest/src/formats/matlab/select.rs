@@ -6,9 +6,9 @@ use super::overview::overview;
 use super::path::{self, Place, Step, Stop};
 use super::value::{Kind, Value};
 use super::vectors::{Vectors, is_time};
-use crate::error::quoted;
 use crate::formats::{Contents, Parts};
 use crate::units::Quantity;
+use crate::wording::quoted;
 use crate::{Input, channels, limits};
 
 pub(super) struct Selection<'a> {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use hdf5_pure::{AttrValue, DType, Dataset, File, Group, Object};
 
 use super::value::{self, Budget, Kind, Stride, Value, damaged};
-use crate::error::quoted;
+use crate::wording::quoted;
 
 const NUMERIC: [&str; 10] =
     ["double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"];

@@ -2,9 +2,9 @@
 
 use super::path::{Place, joined};
 use super::value::{Kind, Stride, Value};
-use crate::error::quoted;
 use crate::formats::{Contents, Heading};
 use crate::units::split_header;
+use crate::wording::quoted;
 use crate::{limits, timing};
 
 /// The struct elements around a vector, outermost first.

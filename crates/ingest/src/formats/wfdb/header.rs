@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use crate::error::quoted;
 use crate::limits;
+use crate::wording::quoted;
 
 /// The format's own defaults, for a header that leaves them out.
 const FRAME_RATE_HZ: f64 = 250.0;

@@ -9,8 +9,8 @@ use std::path::{Component, Path, PathBuf};
 use header::{Header, NULL, Signal};
 
 use super::{Contents, Heading, Parts, has_extension, load};
-use crate::error::quoted;
 use crate::limits;
+use crate::wording::quoted;
 
 /// The record of a header, or of a signal file that has its header beside it.
 pub(super) fn open(path: &Path, bytes: &[u8]) -> Result<Option<Box<dyn Parts>>, String> {

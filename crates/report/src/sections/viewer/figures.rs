@@ -2,7 +2,7 @@
 
 use super::beat::{Beat, Rows};
 use crate::plot::{Anchor, Axis, BLUE, GREEN, GREY, INK, ORANGE, PURPLE, Pen, Plot, Point, SKY, VERMILION};
-use crate::sections::pairs::mean;
+use crate::sections::mean;
 use crate::text::number;
 use crate::{Result, Run};
 

@@ -1,19 +1,18 @@
 //! How the rows of a table become observations, and what is refused.
 
-mod common;
-
 use std::collections::HashSet;
+use std::f64::consts::PI;
 use std::sync::{Arc, Mutex};
 
+use crate::common::{analysis, assert_row, csv, number, run, texts};
 use arrow_array::types::Int8Type;
 use arrow_array::{
     ArrayRef, DictionaryArray, Float32Array, Float64Array, LargeStringArray, RecordBatch, StringViewArray,
     UInt8Array,
 };
 use arrow_schema::SchemaRef;
-use common::{analysis, assert_row, csv, number, run, texts};
 use dicrotic_schema::Columns;
-use dicrotic_schema::results::{RESERVOIR, ReservoirRow};
+use dicrotic_schema::results::{IMPEDANCE, ImpedanceRow, RESERVOIR, ReservoirRow};
 use dicrotic_stats::{Analysis, Test, summarise, summarise_all};
 
 /// Subjects 0 to 3 under the variants u and v, with b = subject² + 1 or twice that.
@@ -281,4 +280,16 @@ fn settings_survive_being_written_and_read() {
     assert_eq!(analysis(&toml::to_string(&settings).unwrap()), settings);
     assert_eq!(settings.label(), "beats_by_dose");
     assert!(toml::from_str::<Analysis>("test = 'cv'\nwhere = { age = { minimum = 40 } }").is_err());
+}
+
+#[test]
+fn phases_either_side_of_half_a_turn_average_to_it() {
+    let rows = [("a", 3.1), ("a", -3.1), ("b", 3.0), ("c", -3.0)].map(|(subject, phase)| {
+        let mut row = ImpedanceRow::default();
+        (row.key.recording, row.key.subject, row.phase) = (subject.into(), subject.into(), Some(phase));
+        row
+    });
+    let summary = run("test = 'descriptives'\nmetrics = 'phase'", &IMPEDANCE.batch(&rows));
+    assert!((number(&summary, "mean", 0).unwrap().abs() - PI).abs() < 1e-12);
+    assert_row(&summary, 0, &[("sd", PI - 3.0)], 1e-12);
 }

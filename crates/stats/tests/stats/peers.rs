@@ -1,8 +1,6 @@
 //! One made-up table against SciPy, statsmodels and pingouin, and properties of the tests.
 
-mod common;
-
-use common::{analysis, csv, number, run, texts};
+use crate::common::{analysis, csv, number, run, texts};
 use dicrotic_stats::summarise;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

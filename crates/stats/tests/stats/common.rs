@@ -1,5 +1,4 @@
 //! Builds tables and reads summaries.
-#![allow(dead_code, clippy::unwrap_used)]
 
 use std::sync::Arc;
 

@@ -1,8 +1,6 @@
 //! Each test against published tables, closed forms and identities.
 
-mod common;
-
-use common::{assert_row, by_level, csv, long, number, run, texts};
+use crate::common::{assert_row, by_level, csv, long, number, run, texts};
 use dicrotic_stats::Test;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

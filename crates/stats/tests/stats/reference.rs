@@ -1,11 +1,9 @@
 //! Every reference value.
 
-mod common;
-
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use common::{csv, number, run, texts};
+use crate::common::{csv, number, run, texts};
 use dicrotic_stats::Test;
 
 #[test]
