@@ -152,7 +152,8 @@ fn only_the_beat_with_a_filled_gap_is_flagged() {
     lab.run("run p.toml --out out");
     let beats = lab.table("out/beats");
     let flagged = beats.texts("flags").into_iter().zip(beats.numbers("start_time"));
-    let starts: Vec<f64> = flagged.filter(|(flags, _)| flags.contains("gap_filled")).map(|beat| beat.1).collect();
+    let starts: Vec<f64> =
+        flagged.filter(|(flags, _)| flags.contains("gap_filled")).map(|beat| beat.1).collect();
     // The averaged beat, and the one from 2.7 to 3.6 s.
     assert_eq!(starts.len(), 2);
     assert_near(starts[1], 2.7, 0.05);
@@ -172,11 +173,24 @@ fn a_single_velocity_beat_of_a_slower_heart_is_flagged() {
 #[test]
 fn a_cuff_without_all_three_values_calibrates_both_traces_or_is_flagged() {
     let lab = Lab::new();
-    lab.write("a.csv", csv("carotid_mmHg,brachial_mmHg", 0.9, 200.0, |t| vec![pressure(t), 1.5 * pressure(t)]));
+    lab.write(
+        "a.csv",
+        csv("carotid_mmHg,brachial_mmHg", 0.9, 200.0, |t| vec![pressure(t), 1.5 * pressure(t)]),
+    );
     lab.write("manifest.csv", "recording,file,sbp,dbp,map\nmean,a.csv,,70,90\nlone,a.csv,130,,\n");
     lab.run("run manifest.csv --out out --set input.channels.pressure=carotid --set input.channels.peripheral_pressure=brachial");
     let amplification = lab.table("out/contour").numbers("pp_amplification");
     assert_near(amplification[0], 1.0, 1e-9);
     assert_near(amplification[1], 1.5, 1e-9);
     assert_eq!(lab.table("out/beats").texts("flags"), ["", "cuff_incomplete"]);
+}
+
+#[test]
+fn a_beat_that_is_cut_off_in_diastole_is_flagged() {
+    let lab = lab();
+    for (seconds, flags) in [(0.9, ""), (0.65, "incomplete_beat")] {
+        lab.write("in/a.csv", csv("p_mmHg", seconds, 200.0, |t| vec![pressure(t)]));
+        lab.run("run p.toml --out out");
+        assert_eq!(lab.table("out/beats").texts("flags"), [flags]);
+    }
 }

@@ -170,6 +170,17 @@ fn shards_that_do_not_make_a_run_are_refused() {
 }
 
 #[test]
+fn a_shard_whose_second_run_was_killed_is_refused() {
+    let lab = small_study();
+    lab.run("run p.toml --shard 1/1 --out shards");
+    // What a kill leaves behind.
+    lab.write("shards/shard-1-of-1/.dicrotic/lock", "");
+    assert!(lab.try_run("merge shards --out merged").stderr.contains("started again and is unfinished"));
+    lab.run("run p.toml --shard 1/1 --out shards");
+    lab.run("merge shards --out merged");
+}
+
+#[test]
 fn completions_know_every_command() {
     let script = Lab::new().run("completions bash").stdout;
     assert!(["merge", "export", "--shard"].iter().all(|word| script.contains(word)));

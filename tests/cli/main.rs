@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod beats;
+mod changed_input;
 mod contour;
 mod export;
 mod first_look;

@@ -78,3 +78,24 @@ fn two_runs_cannot_share_a_folder() {
     held.unlock().unwrap();
     lab.run("run a.csv --out out");
 }
+
+#[test]
+fn a_run_in_which_everything_fails_leaves_earlier_results() {
+    let lab = Lab::new();
+    lab.write("a.csv", beat());
+    lab.run("run a.csv --out out");
+    let before = (lab.files("out"), lab.read("out/run.json"));
+    let ran = lab.try_run("run a.csv --out out --set input.channels.pressure=nope");
+    assert!(ran.status == 1 && ran.stderr.contains("left as they were") && ran.stderr.contains("`nope`"));
+    assert_eq!((lab.files("out"), lab.read("out/run.json")), before);
+}
+
+#[test]
+fn results_and_exports_among_the_recordings_are_not_read_as_recordings() {
+    let lab = Lab::new();
+    lab.write("in/a.csv", beat());
+    lab.run("run in --out in/first");
+    lab.run("export in/first");
+    lab.run("run in --out second");
+    assert_eq!(lab.table("second/recordings").texts("recording"), ["a"]);
+}

@@ -103,3 +103,13 @@ fn the_baselines_are_a_retest_study() {
     assert_eq!((limits.texts("term"), limits.number("n_rows")), (vec!["1-2"], 26.0));
     assert!(icc.number("ci_low") < icc.number("icc") && icc.number("icc") < icc.number("ci_high"));
 }
+
+#[test]
+fn a_result_table_finds_the_covariates_of_its_run() {
+    let lab = Lab::new();
+    let test = "{ test = 'pearson', table = 'beats', metrics = 'sbp', x = 'age' }";
+    lab.write("p.toml", format!("simulate.subjects = 9\noutput.report = false\nstats = [{test}]"));
+    lab.run("run p.toml --out out");
+    lab.run("stats pearson out/beats.parquet --value sbp --x age --out tests");
+    assert_eq!(lab.table("tests/pearson").number("r"), lab.table("out/stats/pearson").number("r"));
+}

@@ -129,7 +129,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The path of its file, without the extension.
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 

@@ -16,7 +16,7 @@ use crate::recording::{Assembler, Entry, Shared};
 use crate::stored::Stored;
 use crate::table::Table;
 use crate::wording::counted;
-use crate::{Error, Input, Sheet, manifest, survey};
+use crate::{Error, Input, Sheet, listing, manifest, survey};
 
 /// One call of `read` stops once it holds this many samples.
 const ENOUGH_SAMPLES: usize = 4_000_000;
@@ -53,12 +53,14 @@ impl Cohort {
             let mut table =
                 read(path, "manifest", "file", input.manifest_sheet.as_ref(), input, &mut tables)?;
             let (mut entries, facts) = manifest::entries(&mut table, input)?;
+            warnings
+                .extend(input.manifest_is_implied.then(|| listing::unlisted(path, &entries, skip)).flatten());
             covariates.add_own(table, &mut entries, &mut warnings)?;
             (entries, facts)
         } else if let Some(path) = stored_path(input, &mut warnings) {
             let (file, entries, columns) = Stored::open(&path, input.channels.signals())?;
             tables.push((path, file.file.hash()?));
-            (covariates, stored) = (Covariates(columns), Some(file));
+            (covariates, stored) = (Covariates::stored(columns), Some(file));
             (entries, None)
         } else {
             survey::entries(input, skip, &mut warnings)?
@@ -114,6 +116,11 @@ impl Cohort {
     /// The manifest or stored cohort and the covariates file, with their XXH3-128 hashes.
     pub fn tables(&self) -> &[(PathBuf, String)] {
         &self.tables
+    }
+
+    /// If it is a stored cohort: its file, and this value of its metadata.
+    pub fn stored_note(&self, key: &str) -> Option<(&Path, Option<&str>)> {
+        self.stored.as_ref().map(|stored| (&*stored.file.path, stored.file.value(key)))
     }
 
     /// A hash of the recordings' identifiers and files, in order.

@@ -27,9 +27,17 @@ const CUFF: [(&str, &str, CuffField); 3] = [
 
 /// Columns with a row a recording.
 #[derive(Default)]
-pub(crate) struct Covariates(pub(crate) Vec<Column>);
+pub(crate) struct Covariates {
+    columns: Vec<Column>,
+    /// How many of them, from the first, a stored cohort brought.
+    stored: usize,
+}
 
 impl Covariates {
+    pub(crate) fn stored(columns: Vec<Column>) -> Covariates {
+        Covariates { stored: columns.len(), columns }
+    }
+
     /// Adds a table with a row a subject.
     pub(crate) fn join(
         &mut self,
@@ -126,20 +134,24 @@ impl Covariates {
                 _ => format!("covariate_{}_{attempt}", field.name()),
             });
             let is_usable = |name: &String| {
-                !is_reserved(name) && self.named(name).is_none_or(|own| *self.0[own].1 == *array)
+                !is_reserved(name) && self.named(name).is_none_or(|own| *self.columns[own].1 == *array)
             };
             let name = names.find(is_usable).unwrap_or_default();
             if self.named(&name).is_some() {
                 continue;
             }
             if name != *field.name() {
+                let earlier = [field.name().clone(), format!("covariate_{}", field.name())];
+                if earlier.iter().any(|name| self.named(name).is_some_and(|own| own < self.stored)) {
+                    return Err(contradiction(&table, field.name()));
+                }
                 let (path, old) = (table.path.display(), quoted(field.name()));
                 warnings.push(format!(
                     "{path}: the name {old} is taken, so that column is kept as {}",
                     quoted(&name)
                 ));
             }
-            self.0.push((Arc::new(field.as_ref().clone().with_name(name).with_nullable(true)), array));
+            self.columns.push((Arc::new(field.as_ref().clone().with_name(name).with_nullable(true)), array));
         }
         Ok(())
     }
@@ -156,6 +168,11 @@ impl Covariates {
             return Ok(());
         };
         for (entry, row) in entries.iter_mut().zip(rows) {
+            let is_stored = self.stored > 0 && !entry.known.own_cuff;
+            let known = field(&mut entry.known).filter(|_| is_stored);
+            if known.is_some() && row.is_some_and(|row| values[row] != Ok(known)) {
+                return Err(contradiction(table, name));
+            }
             match row.filter(|_| field(&mut entry.known).is_none()).map(|row| &values[row]) {
                 Some(Ok(value)) => *field(&mut entry.known) = *value,
                 Some(Err(message)) => entry.fail(message.clone()),
@@ -168,28 +185,36 @@ impl Covariates {
         // An earlier table's column is replaced if it is this one, and kept if it is the user's own.
         let is_ours =
             |(field, _): &Column| field.metadata().get("description").is_some_and(|own| own == meaning);
-        while self.named(&name).is_some_and(|own| !is_ours(&self.0[own])) {
+        while self.named(&name).is_some_and(|own| !is_ours(&self.columns[own])) {
             name.push_str("_2");
         }
         let column =
             (Arc::new(dicrotic_schema::Column::new(&name, Role::Detail, "mmHg", meaning).field()), array);
         match self.named(&name) {
-            Some(own) => self.0[own] = column,
-            None => self.0.push(column),
+            Some(own) => self.columns[own] = column,
+            None => self.columns.push(column),
         }
         Ok(())
     }
 
     /// Letter case is ignored, as it is by SPSS and by databases.
     fn named(&self, name: &str) -> Option<usize> {
-        self.0.iter().position(|(field, _)| field.name().eq_ignore_ascii_case(name))
+        self.columns.iter().position(|(field, _)| field.name().eq_ignore_ascii_case(name))
     }
 
     pub(crate) fn into_batch(self, rows: usize) -> Result<RecordBatch, ArrowError> {
-        let (fields, arrays): (Vec<_>, Vec<_>) = self.0.into_iter().unzip();
+        let (fields, arrays): (Vec<_>, Vec<_>) = self.columns.into_iter().unzip();
         let options = RecordBatchOptions::new().with_row_count(Some(rows));
         RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options)
     }
+}
+
+fn contradiction(table: &Table, column: &str) -> Error {
+    let remedy = "ingest the recordings again to use these, or else leave the column out";
+    Error::in_file(
+        &table.path,
+        format!("its {} differs from the values in the stored cohort; {remedy}", quoted(column)),
+    )
 }
 
 fn is_reserved(name: &str) -> bool {

@@ -220,6 +220,7 @@ impl Search {
             } else {
                 entry.file_type()
             } {
+                Ok(kind) if kind.is_dir() && is_export(&path) => {}
                 Ok(kind) if kind.is_dir() => folders.push((is_link, name, path)),
                 Ok(kind) if !kind.is_file() => {}
                 _ if is_link && self.covariates.is_some() && path.canonicalize().ok() == self.covariates => {}
@@ -232,6 +233,13 @@ impl Search {
             self.walk(&path, &format!("{name}/"), depth - 1, files);
         }
     }
+}
+
+/// Whether this is where `dicrotic export` put the tables of a run.
+fn is_export(folder: &Path) -> bool {
+    folder.ends_with("export")
+        && folder.with_file_name("run.json").exists()
+        && folder.join(".dicrotic-files.json").exists()
 }
 
 fn is_about_the_data(path: &Path) -> bool {

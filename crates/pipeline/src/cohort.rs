@@ -8,12 +8,13 @@ use arrow_schema::{ArrowError, Schema};
 use dicrotic_schema::cohort::Source;
 use dicrotic_simulate::VirtualCohort;
 
-use crate::Pipeline;
 use crate::error::Result;
 use crate::settings::Settings;
+use crate::{Pipeline, reading};
 
 pub(crate) enum Cohort {
-    Read(Box<dicrotic_ingest::Cohort>),
+    /// With warnings about its settings.
+    Read(Box<dicrotic_ingest::Cohort>, Vec<String>),
     Simulated(Box<VirtualCohort>),
 }
 
@@ -23,15 +24,19 @@ impl Cohort {
             Some(simulation) => VirtualCohort::new(simulation)
                 .map(|cohort| Cohort::Simulated(Box::new(cohort)))
                 .map_err(|bad| pipeline.document.blame(&bad.within("simulate"))),
-            None => dicrotic_ingest::Cohort::open(&settings.input, Some(out))
-                .map(|cohort| Cohort::Read(Box::new(cohort)))
-                .map_err(|error| pipeline.input_error(&error)),
+            None => {
+                let cohort = dicrotic_ingest::Cohort::open(&settings.input, Some(out))
+                    .map_err(|error| pipeline.input_error(&error))?;
+                let warnings = reading::check(&cohort, &settings.input)
+                    .map_err(|bad| pipeline.document.blame(&bad.within("input")))?;
+                Ok(Cohort::Read(Box::new(cohort), warnings))
+            }
         }
     }
 
     pub(crate) fn source(&self) -> &dyn Source {
         match self {
-            Cohort::Read(cohort) => &**cohort,
+            Cohort::Read(cohort, _) => &**cohort,
             Cohort::Simulated(cohort) => &**cohort,
         }
     }
@@ -39,7 +44,7 @@ impl Cohort {
     /// What opening and reading have noticed so far.
     pub(crate) fn warnings(&self) -> Vec<String> {
         match self {
-            Cohort::Read(cohort) => [cohort.warnings(), &cohort.read_warnings()].concat(),
+            Cohort::Read(cohort, own) => [own, cohort.warnings(), &cohort.read_warnings()].concat(),
             Cohort::Simulated(_) => Vec::new(),
         }
     }
@@ -47,7 +52,7 @@ impl Cohort {
     /// The manifest and other tables that were read, with their hashes.
     pub(crate) fn tables(&self) -> &[(PathBuf, String)] {
         match self {
-            Cohort::Read(cohort) => cohort.tables(),
+            Cohort::Read(cohort, _) => cohort.tables(),
             Cohort::Simulated(_) => &[],
         }
     }
@@ -55,7 +60,7 @@ impl Cohort {
     /// A hash of which recordings there are, and in what order.
     pub(crate) fn listing(&self) -> String {
         match self {
-            Cohort::Read(cohort) => cohort.listing(),
+            Cohort::Read(cohort, _) => cohort.listing(),
             Cohort::Simulated(cohort) => cohort.count().to_string(),
         }
     }

@@ -97,8 +97,7 @@ pub(crate) fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> R
     };
     let mut settings = chosen.settings()?;
     (settings.input.files.0, settings.input.manifest) = (vec![file.to_owned()], None);
-    let mut only_beats = dicrotic_compute::settings::Settings::default();
-    only_beats.beats = settings.beats;
+    let only_beats = dicrotic_compute::settings::Settings { beats: settings.beats, ..Default::default() };
     let analyser = Analyser::new(&only_beats).map_err(|bad| pipeline.document.blame(&bad))?;
     match Cohort::open(&settings.input, None) {
         Ok(cohort) => inspection.analyse(&cohort, &analyser),

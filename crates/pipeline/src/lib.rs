@@ -30,6 +30,7 @@ mod outcome;
 mod output;
 mod overview;
 mod pipeline;
+mod reading;
 mod record;
 mod report;
 mod results;

@@ -15,7 +15,7 @@ use crate::record::{self, Record};
 use crate::run::{Finish, open_folder, template};
 use crate::settings::Settings;
 use crate::shard::Shard;
-use crate::{Outcome, Pipeline, Results};
+use crate::{Outcome, Pipeline, Results, output};
 
 /// Joins the shards in `folders` into the tables of a whole run in `out`, and adds the statistics and
 /// the report. A folder is a shard, or holds some. Missing, repeated or mismatched shards are refused.
@@ -76,6 +76,13 @@ fn shard_folders(folder: &Path) -> Vec<PathBuf> {
 
 fn open(folder: PathBuf) -> Result<(Shard, Results)> {
     let mut results = Results::open(&folder)?;
+    // Its tables are then those of the run before, whose inputs may have been others.
+    if output::is_unfinished(&folder) {
+        return Err(refusal(format!(
+            "{} was started again and is unfinished; run that shard to its end",
+            folder.display()
+        )));
+    }
     results.record["inputs"].take();
     let shard = Shard::deserialize(&results.record["shard"])
         .ok()

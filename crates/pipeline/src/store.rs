@@ -9,7 +9,7 @@ use crate::cohort::Cohort;
 use crate::error::{Error, Result};
 use crate::output::{Command, Folder};
 use crate::settings::Settings;
-use crate::{Outcome, Pipeline, Progress};
+use crate::{Outcome, Pipeline, Progress, reading};
 
 /// A row group is read back whole, so it is closed at this many bytes or recordings.
 const GROUP_BYTES: usize = 32 << 20;
@@ -49,6 +49,9 @@ pub(crate) fn store(pipeline: &Pipeline, settings: Settings, out: &Path) -> Resu
         pipeline.report(Progress::Advanced(chunk.len()));
     }
     writer.append(&group)?;
+    if let Cohort::Read(cohort, _) = &cohort {
+        writer.note(reading::KEY, &reading::note(cohort, &settings.input));
+    }
     outcome.files = vec![folder.finish_table(writer)?.file()];
     outcome.folder = out.to_owned();
     outcome.warnings = cohort.warnings();

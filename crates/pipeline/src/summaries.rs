@@ -70,7 +70,7 @@ pub(crate) fn check_names(
         let tables = table.into_iter().chain([&*RECORDINGS]).chain(made.iter().copied().filter(is_joined));
         let own = tables.flat_map(|table| table.columns()).map(|column| column.name.as_str());
         let columns: Vec<&str> =
-            own.chain(covariates.schema_ref().fields().iter().map(|field| field.name().as_str())).collect();
+            covariates.schema_ref().fields().iter().map(|field| field.name().as_str()).chain(own).collect();
         let checked = analysis.check_columns(&columns).and_then(|()| check_variants(analysis, analyser));
         checked.map_err(|bad| bad.within(&format!("stats.{i}")))
     })

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use dicrotic_schema::BadSetting;
-use dicrotic_stats::{Analysis, summarise};
+use dicrotic_stats::{Analysis, summarise_all};
 
 use crate::document::Document;
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::{Command, Folder};
-use crate::{Outcome, document};
+use crate::summaries::lookups;
+use crate::{Outcome, Results, document};
 
 /// One statistical test on a CSV or Parquet table that has a measurement a row.
 ///
@@ -87,10 +88,15 @@ impl TableTest {
         if table.num_rows() == 0 {
             return Err(unusable(&"it has no rows; export the table again"));
         }
-        let rows = summarise(&analysis, &table, None).map_err(|error| match error {
-            dicrotic_stats::Error::Setting(bad) => self.refusal(bad),
-            other => unusable(&other),
-        })?;
+        let run = self.own_run();
+        let (covariates, beats) = lookups(run.as_ref().map_or(&[], |run| &run.tables));
+        let rows =
+            summarise_all(&[&analysis], &table, covariates, &beats).remove(0).map_err(
+                |error| match error {
+                    dicrotic_stats::Error::Setting(bad) => self.refusal(bad),
+                    other => unusable(&other),
+                },
+            )?;
         let file = format!("{}.parquet", analysis.test);
         let folder = Folder::open(out.as_ref(), Command::Stats, std::slice::from_ref(&file))?;
         let files = vec![folder.write_table(&file, analysis.test.table(), &rows)?.file()];
@@ -101,6 +107,12 @@ impl TableTest {
             overview: crate::Overview::of_summary(&rows),
             ..Outcome::default()
         })
+    }
+
+    /// The run that wrote the table, if it still lies in that run's folder.
+    fn own_run(&self) -> Option<Results> {
+        let (folder, file) = (self.table.parent()?, self.table.file_name()?);
+        Results::open(folder).ok().filter(|run| run.tables.iter().any(|table| *file == *table.path))
     }
 
     fn refusal(&self, bad: BadSetting) -> Error {

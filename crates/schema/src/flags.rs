@@ -66,7 +66,8 @@ flags! {
     LowHeartRate = "low_heart_rate",
     /// The heart rate is over 180 bpm.
     HighHeartRate = "high_heart_rate",
-    /// The beat ends over a quarter of its pulse above its foot: part of diastole may be missing.
+    /// The beat ends above its foot by over a tenth of its pulse, or a quarter in a continuous signal: part
+    /// of diastole may be missing.
     IncompleteBeat = "incomplete_beat",
     /// The file starts well up the upstroke, so the foot lies before its first sample.
     FootAtEdge = "foot_at_edge",

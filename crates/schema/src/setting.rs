@@ -1,5 +1,6 @@
 //! How a stage refuses a setting.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 /// A setting that has the right type and cannot be used. The pipeline finds its line from the key.
@@ -67,8 +68,10 @@ pub fn did_you_mean<S: AsRef<str>>(name: &str, valid: impl IntoIterator<Item = S
     let Some(nearest) = valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
         return "there is nothing to choose from".to_owned();
     };
-    let listed: Vec<&str> = valid.iter().take(LISTED).map(AsRef::as_ref).collect();
-    let more = if valid.len() > LISTED { ", …" } else { "" };
+    let mut seen = HashSet::new();
+    let mut distinct = valid.iter().map(AsRef::as_ref).filter(|name| seen.insert(*name));
+    let listed: Vec<&str> = distinct.by_ref().take(LISTED).collect();
+    let more = if distinct.next().is_some() { ", …" } else { "" };
     format!("did you mean `{}`? The choices are {}{more}", nearest.as_ref(), listed.join(", "))
 }
 

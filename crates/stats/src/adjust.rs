@@ -15,8 +15,7 @@ use crate::{Analysis, Test};
 /// A column of a summary that keeps families of p values apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Within {
+pub(crate) enum Within {
     /// Each metric has families of its own.
     Metric,
     /// Each stratum has.

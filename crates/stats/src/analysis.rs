@@ -73,7 +73,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// An analysis with every other setting at its default.
-    pub fn new(test: Test) -> Analysis {
+    pub(crate) fn new(test: Test) -> Analysis {
         Analysis {
             test,
             table: None,

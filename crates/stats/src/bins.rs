@@ -11,8 +11,7 @@ use crate::{Analysis, Error};
 /// How to cut a column. A bin includes its lower end and not its upper end.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(untagged, deny_unknown_fields, expecting = "expected cuts such as [40, 45, 50], or { width = 5 }")]
-#[non_exhaustive]
-pub enum Bins {
+pub(crate) enum Bins {
     /// At these values. The first and the last bin are open-ended.
     Cuts(Vec<f64>),
     /// At every multiple of a width.

@@ -1,6 +1,6 @@
 //! Statistical summaries of tidy tables.
 //!
-//! An [`Analysis`] says what to do and [`summarise`] does it. Columns are read (`columns`, `source`),
+//! An [`Analysis`] says what to do and [`summarise_all`] does it. Columns are read (`columns`, `source`),
 //! rows are selected (`select`) and grouped once (`design`), each metric becomes one value for each
 //! subject and level (`case`), and a module of `methods` turns those into rows.
 //!
@@ -32,12 +32,14 @@ mod test;
 mod values;
 mod variables;
 
-pub use adjust::Within;
 pub use analysis::Analysis;
-pub use bins::Bins;
 pub use error::Error;
 pub use pairs::Pairs;
 pub use sensitivity::{Findings, Sensitivity};
-pub use summarise::{summarise, summarise_all};
+pub use summarise::summarise_all;
 pub use test::Test;
-pub use values::{Condition, ExcludeFlags, Range, Value};
+pub use values::{Condition, Range, Value};
+
+use crate::adjust::Within;
+use crate::bins::Bins;
+use crate::values::ExcludeFlags;

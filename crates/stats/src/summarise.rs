@@ -18,21 +18,11 @@ use crate::{Analysis, Error, Test, methods};
 /// About so many values are worked on at once, however many threads there are. Each takes 32 bytes.
 const VALUES_AT_ONCE: usize = 8_000_000;
 
-/// Runs `analysis` on `table`, giving rows of [`crate::Test::table`] by metric, then stratum, then term.
+/// Runs each analysis on `table`, giving rows of [`crate::Test::table`] by metric, then stratum, then term.
+/// Those that group its rows alike share the work. A table without rows gives summaries without rows.
 ///
-/// A column that `table` lacks is joined from `covariates` on `recording`. A table without rows gives a
-/// summary without rows.
-pub fn summarise(
-    analysis: &Analysis,
-    table: &dyn Columns,
-    covariates: Option<&dyn Columns>,
-) -> Result<RecordBatch, Error> {
-    summarise_all(&[analysis], table, covariates, &[]).remove(0)
-}
-
-/// [`summarise`] for several analyses of one table. Those that group its rows alike share the work.
-///
-/// A column that neither `table` nor `covariates` has is joined from `beats` on `recording` and `beat`.
+/// A column that `table` lacks is joined from `covariates` on `recording`, or else from `beats` on
+/// `recording` and `beat`.
 pub fn summarise_all(
     analyses: &[&Analysis],
     table: &dyn Columns,

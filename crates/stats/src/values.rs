@@ -109,8 +109,7 @@ impl Range {
 /// Which flagged rows to leave out.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(untagged, expecting = "expected true, false or a list of flags")]
-#[non_exhaustive]
-pub enum ExcludeFlags {
+pub(crate) enum ExcludeFlags {
     /// `true` for rows with any flag, `false` for none.
     Any(bool),
     /// Rows with one of these flags.

@@ -48,7 +48,9 @@ pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
         flags.set(Flag::LowPressure, dbp < 35.0 || sbp < 70.0);
         flags.set(Flag::HighPressure, sbp > 250.0);
         flags.set(Flag::LowPulsePressure, sbp - dbp < 10.0);
-        flags.set(Flag::IncompleteBeat, p[beat.decay_end - beat.foot] - p[0] > 0.25 * (sbp - dbp));
+        // In a continuous signal the next foot was seen, and breathing moves it.
+        let allowed = if beat.quality.is_some() { 0.25 } else { 0.1 };
+        flags.set(Flag::IncompleteBeat, p[beat.decay_end - beat.foot] - p[0] > allowed * (sbp - dbp));
     }
     let systole_end = beat.systole_end();
     for &signal in Signal::ALL {

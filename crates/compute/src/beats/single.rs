@@ -2,6 +2,7 @@
 
 use dicrotic_pulse::alignment::Periodic;
 use dicrotic_pulse::beat::{Bounds, NotOneBeat};
+use dicrotic_pulse::samples::{max, min};
 use dicrotic_schema::{Flag, Signal};
 
 use super::Cut;
@@ -46,7 +47,11 @@ pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String
         Err(why @ NotOneBeat::Several(_)) => Err(format!(
             "its {name} is not a single beat, as {why}; set beats.mode to ensemble or each, and give no landmarks"
         )),
-        Err(why) => Err(format!("its {name} is not a beat, as {why}; check the channel")),
+        Err(why) => Err(format!(
+            "its {name}, from {:.2} to {:.2}, is not a beat, as {why}; check the channel, and leave the cells of missing samples empty",
+            min(guide),
+            max(guide)
+        )),
     }
 }
 

@@ -60,6 +60,9 @@ pub struct Input {
     pub variable: Option<String>,
     /// Which column holds which signal. If any signal is given, only those given are read.
     pub channels: Channels,
+    /// Whether the user named the manifest's folder, and so may expect all that is in it.
+    #[serde(skip)]
+    pub(crate) manifest_is_implied: bool,
 }
 
 /// A sheet of a workbook.
@@ -187,6 +190,7 @@ impl Input {
     pub fn point_at(&mut self, path: impl AsRef<Path>) {
         let path = path.as_ref();
         self.manifest = manifest::at(path, self);
+        self.manifest_is_implied = self.manifest.is_some() && path.is_dir();
         self.files.0 = if self.manifest.is_some() { Vec::new() } else { vec![path.to_owned()] };
     }
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind, Result};
 
+pub(super) const FILE: &str = "lock";
+
 pub(super) struct Lock {
     work: PathBuf,
     _file: File,
@@ -12,7 +14,7 @@ pub(super) struct Lock {
 
 impl Lock {
     pub(super) fn take(root: &Path, work: &Path) -> Result<Lock> {
-        let path = work.join("lock");
+        let path = work.join(FILE);
         let open = || File::options().create(true).truncate(false).write(true).open(&path);
         let file =
             fs::create_dir_all(work).and_then(|()| open()).map_err(|error| Error::writing(root, error))?;
@@ -43,6 +45,6 @@ fn is_at(_: &File, path: &Path) -> bool {
 impl Drop for Lock {
     fn drop(&mut self) {
         // The folder stays if it holds anything else.
-        let _ = fs::remove_file(self.work.join("lock")).and_then(|()| fs::remove_dir(&self.work));
+        let _ = fs::remove_file(self.work.join(FILE)).and_then(|()| fs::remove_dir(&self.work));
     }
 }

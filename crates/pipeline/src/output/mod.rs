@@ -30,6 +30,9 @@ use crate::error::{Error, Result};
 /// The work folder.
 const WORK: &str = ".dicrotic";
 
+/// The folder of finished chunks within it.
+const PARTS: &str = "parts";
+
 /// The command that writes a file. It alone may remove that file as out of date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -53,6 +56,11 @@ pub(crate) fn file_of(table: &Table) -> String {
     format!("{}.parquet", table.name())
 }
 
+/// Whether a command is at work in this folder, or was cut short there.
+pub(crate) fn is_unfinished(root: &Path) -> bool {
+    [lock::FILE, PARTS].iter().any(|name| root.join(WORK).join(name).exists())
+}
+
 /// An output folder that no other process is writing to.
 pub(crate) struct Folder {
     root: PathBuf,
@@ -73,7 +81,7 @@ impl Folder {
         }
         let (ownership, work) = (Ownership::of(root), root.join(WORK));
         planned.iter().try_for_each(|file| ownership.check(file.as_ref()))?;
-        let (lock, stage, parts) = (Lock::take(root, &work)?, work.join("stage"), work.join("parts"));
+        let (lock, stage, parts) = (Lock::take(root, &work)?, work.join("stage"), work.join(PARTS));
         // Whatever is there was left by a process that was killed.
         let _ = fs::remove_dir_all(&stage);
         Ok(Folder {

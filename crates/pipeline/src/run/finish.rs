@@ -2,12 +2,12 @@
 
 use dicrotic_compute::Analyser;
 use dicrotic_schema::cohort::Source;
-use dicrotic_schema::results::{self, RECORDINGS};
+use dicrotic_schema::results::{self, BEATS, RECORDINGS};
 use dicrotic_schema::variants::VARIANTS;
 use dicrotic_stats::Test;
 
 use super::template;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::output::{Folder, StoredTable, file_of};
 use crate::record::Record;
 use crate::settings::Settings;
@@ -44,6 +44,17 @@ impl Finish<'_> {
         outcome.simulated = settings.simulate.is_some();
 
         let is_whole = pipeline.shard.is_none();
+        let is_useless = is_whole && outcome.failures.len() == outcome.recordings;
+        if let Some(first) =
+            outcome.failures.first().filter(|_| is_useless && folder.earlier_table(&BEATS).is_some())
+        {
+            let (count, root) = (outcome.recordings, folder.root().display());
+            let message = format!(
+                "every recording failed ({count}), so the earlier results in {root} are left as they were; the first is {}",
+                first.message
+            );
+            return Err(Error::new(ErrorKind::Input, message));
+        }
         if is_whole {
             pipeline.report(Progress::Summarising);
             let variants: Vec<_> = analyser.variants().iter().map(|variant| variant.row()).collect();

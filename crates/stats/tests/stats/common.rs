@@ -5,7 +5,8 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{Array, ArrayRef, RecordBatch, StringArray};
-use dicrotic_stats::{Analysis, summarise};
+use dicrotic_schema::Columns;
+use dicrotic_stats::{Analysis, Error, summarise_all};
 
 /// A table of text. A space may stand for a line break.
 pub(crate) fn csv(text: &str) -> RecordBatch {
@@ -28,6 +29,14 @@ pub(crate) fn long<L: AsRef<[f64]>>(levels: &[L]) -> RecordBatch {
 
 pub(crate) fn analysis(settings: &str) -> Analysis {
     toml::from_str(settings).unwrap()
+}
+
+pub(crate) fn summarise(
+    analysis: &Analysis,
+    table: &dyn Columns,
+    covariates: Option<&dyn Columns>,
+) -> Result<RecordBatch, Error> {
+    summarise_all(&[analysis], table, covariates, &[]).remove(0)
 }
 
 pub(crate) fn run(settings: &str, table: &RecordBatch) -> RecordBatch {

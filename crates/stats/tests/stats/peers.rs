@@ -1,7 +1,6 @@
 //! One made-up table against SciPy, statsmodels and pingouin, and properties of the tests.
 
-use crate::common::{analysis, csv, number, run, texts};
-use dicrotic_stats::summarise;
+use crate::common::{analysis, csv, number, run, summarise, texts};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use statrs::function::erf::erf_inv;

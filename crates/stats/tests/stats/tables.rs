@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex};
 
-use crate::common::{analysis, assert_row, csv, number, run, texts};
+use crate::common::{analysis, assert_row, csv, number, run, summarise, texts};
 use arrow_array::types::Int8Type;
 use arrow_array::{
     ArrayRef, DictionaryArray, Float32Array, Float64Array, LargeStringArray, RecordBatch, StringViewArray,
@@ -13,7 +13,7 @@ use arrow_array::{
 use arrow_schema::SchemaRef;
 use dicrotic_schema::Columns;
 use dicrotic_schema::results::{IMPEDANCE, ImpedanceRow, RESERVOIR, ReservoirRow};
-use dicrotic_stats::{Analysis, Test, summarise, summarise_all};
+use dicrotic_stats::{Analysis, Test, summarise_all};
 
 /// Subjects 0 to 3 under the variants u and v, with b = subject² + 1 or twice that.
 fn reservoir() -> RecordBatch {
