@@ -109,7 +109,8 @@ fn aix_rises_with_age_in_the_pulse_wave_database() {
             median(aix.map(|(aix, _)| aix).collect())
         };
         let medians = [25.0, 35.0, 45.0, 55.0, 65.0, 75.0].map(at_age);
-        println!("{site}: {medians:.1?}, {} without a shoulder", table.nulls("aix"));
+        let uncertain = table.texts("flags").iter().filter(|flags| flags.contains("uncertain")).count();
+        println!("{site}: {medians:.1?}, {} without a shoulder, {uncertain} uncertain", table.nulls("aix"));
         assert!(medians[..5].is_sorted() && medians[5] > medians[3] && table.nulls("aix") < table.len() / 8);
     }
 }

@@ -23,7 +23,8 @@ const MOST_BEND_LEFT: f64 = 0.3;
 /// the upstroke is no shoulder.
 const MOST_SLOPE_LEFT: f64 = 0.5;
 
-/// A hollow is in doubt if it is under twice as prominent as it must be, or scores under twice another.
+/// A hollow is in doubt if it is under twice as prominent as it must be or under half as prominent as
+/// another, or if it scores under twice another.
 const CLEAR_MARGIN: f64 = 2.0;
 
 /// Times are shares of the ejection duration.
@@ -65,14 +66,16 @@ impl Shoulders {
         let second = (at..after - 1).find(is_trough).unwrap_or(after - 1);
         let crossing = (before..at).rfind(|&i| d2[i] <= 0.0 && d2[i + 1] > 0.0);
 
+        let is_close = |rival: &Hollow| {
+            score < CLEAR_MARGIN * rival.score || CLEAR_MARGIN * prominence < rival.prominence
+        };
         let share = |i: usize, offset: f64| (i as f64 + offset) / STEPS as f64;
         Some(Shoulders {
             first: share(first, 0.5 + vertex(&d3, first)),
             inflection: crossing.map(|i| share(i, d2[i] / (d2[i] - d2[i + 1]))),
             hollow: share(at, vertex(d2, at)),
             second: share(second, 0.5 + vertex(&d3, second)),
-            is_uncertain: prominence < CLEAR_MARGIN * least
-                || hollows.last().is_some_and(|rival| score < CLEAR_MARGIN * rival.score),
+            is_uncertain: prominence < CLEAR_MARGIN * least || hollows.iter().any(is_close),
         })
     }
 }

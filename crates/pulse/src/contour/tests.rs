@@ -74,6 +74,24 @@ fn a_single_hump_has_its_areas_and_slope_and_no_shoulder() {
 }
 
 #[test]
+fn a_shoulder_that_wins_against_a_more_prominent_one_is_uncertain() {
+    // The slope drops at three bends, which leaves hollows at 0.2 and 0.5.
+    let is_uncertain = |drops: [f64; 3]| {
+        let shape = |x: f64| {
+            let bends = [0.1, 0.3, 0.7].iter().zip(drops);
+            let x = x.min(1.1);
+            80.0 + 250.0 * x
+                - bends.map(|(at, drop)| 0.01 * drop * (100.0 * (x - at)).exp().ln_1p()).sum::<f64>()
+        };
+        let found = waves(sampled(shape, 60.0, 1000.0)).unwrap();
+        assert!(found.by_shoulder.inflection_time > 0.3 * 0.32);
+        found.is_uncertain
+    };
+    assert!(is_uncertain([150.0, 120.0, 40.0]));
+    assert!(!is_uncertain([150.0, 70.0, 120.0]));
+}
+
+#[test]
 fn noise_hardly_ever_makes_a_shoulder() {
     for rate in [100.0, 500.0, 2000.0] {
         let made_up = (0..200).filter(|&seed| {
