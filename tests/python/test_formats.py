@@ -33,6 +33,7 @@ def assert_pressure(row, rate, expected):
     expected = np.ravel(expected)
     expected = expected[: np.flatnonzero(np.isfinite(expected))[-1] + 1]
     assert row["sample_rate"] == pytest.approx(rate, rel=1e-12)
+    assert "checksum_mismatch" not in row["flags"]
     assert_allclose(np.array(row["pressure"], float), expected, rtol=1e-12, atol=1e-12)
 
 

@@ -41,6 +41,18 @@ pub(crate) struct Cuff {
     pub(crate) map: Option<f64>,
 }
 
+/// Why samples that could be read may not be the ones that were recorded.
+#[derive(Clone, Copy)]
+pub(crate) enum Doubt {
+    /// Empty rows were taken as missing samples.
+    EmptyRows,
+    /// The samples do not add up to the file's checksum.
+    Checksum,
+}
+
+/// The samples of some channels, and any doubt about them.
+pub(crate) type Untimed = (Vec<Vec<f64>>, Option<Doubt>);
+
 /// One recording of an open file. Errors give the place, cause and remedy; the caller adds the file's name.
 pub(crate) trait Contents {
     fn headings(&self) -> &[Heading];
@@ -48,10 +60,9 @@ pub(crate) trait Contents {
     /// The samples of these distinct channels, in the file's units, with NaN where one is missing.
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String>;
 
-    /// The same where no time column is read, so that a sample's place is its time. Also tells whether
-    /// empty rows were taken as missing samples.
-    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
-        Ok((self.samples(channels)?, false))
+    /// The same where no time column is read, so that a sample's place is its time.
+    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
+        Ok((self.samples(channels)?, None))
     }
 
     /// Where a user finds this sample, such as `line 12`.
@@ -117,7 +128,7 @@ impl<T: Contents + ?Sized> Contents for &T {
         (**self).samples(channels)
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
         (**self).untimed_samples(channels)
     }
 

@@ -3,7 +3,7 @@
 use super::empty_rows::{Run, gaps, with_gaps};
 use super::layout::Delimited;
 use super::long::{Row, Tabular, Visit};
-use super::{Contents, Heading};
+use super::{Contents, Doubt, Heading, Untimed};
 use crate::text::number::{self, Evidence};
 use crate::text::{Cell, Rows, clock, filled_width, uncomment};
 use crate::wording::{counted, quoted};
@@ -18,14 +18,15 @@ impl Contents for Delimited<'_> {
         self.read(channels, &mut Vec::new())
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
         let mut empty = Vec::new();
         let columns = self.read(channels, &mut empty)?;
         let gaps = gaps(&empty, columns.first().map_or(0, Vec::len));
         if gaps.is_empty() {
-            return Ok((columns, false));
+            return Ok((columns, None));
         }
-        Ok((columns.iter().map(|column| with_gaps(column, &gaps)).collect::<Result<_, _>>()?, true))
+        let columns = columns.iter().map(|column| with_gaps(column, &gaps)).collect::<Result<_, _>>()?;
+        Ok((columns, Some(Doubt::EmptyRows)))
     }
 
     fn place(&self, sample: usize) -> String {

@@ -21,7 +21,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use self::contents::{Contents, Cuff, Facts, Heading, Parts, Single};
+pub(crate) use self::contents::{Contents, Cuff, Doubt, Facts, Heading, Parts, Single, Untimed};
 use crate::wording::unreadable;
 use crate::{Input, limits, table, xlsx};
 

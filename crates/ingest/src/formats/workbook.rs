@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Contents, Facts, Heading, Parts, open_text};
+use super::{Contents, Facts, Heading, Parts, Untimed, open_text};
 use crate::wording::{counted, listed};
 use crate::xlsx::{SheetText, in_sheet};
 use crate::{Input, Separator, Sheet, channels};
@@ -110,7 +110,7 @@ impl Contents for InSheet<'_> {
         self.1.samples(channels).map_err(|cause| in_sheet(self.0, &cause))
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<(Vec<Vec<f64>>, bool), String> {
+    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
         self.1.untimed_samples(channels).map_err(|cause| in_sheet(self.0, &cause))
     }
 

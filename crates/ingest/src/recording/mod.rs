@@ -128,9 +128,7 @@ impl<'a> Assembler<'a> {
                 (recording.sbp, recording.dbp, recording.map) =
                     (piece.cuff.sbp, piece.cuff.dbp, piece.cuff.map);
             }
-            if piece.is_uneven {
-                recording.flags |= Flag::UnevenTime;
-            }
+            recording.flags |= piece.flags;
             noticed.overruled = noticed.overruled.or(piece.overruled);
             noticed.notes.append(&mut piece.notes);
             tracks.append(&mut piece.tracks);

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use dicrotic_schema::{Flag, Flags};
+
 use super::clock::Track;
 use crate::channels::{self, Choice, Wanted};
-use crate::formats::{self, Contents, Cuff, Heading, Parts};
+use crate::formats::{self, Contents, Cuff, Doubt, Heading, Parts};
 use crate::wording::{counted, listed, quoted};
 use crate::{Input, limits, timing};
 
@@ -24,7 +26,7 @@ pub(super) struct Request<'a> {
 pub(super) struct Piece {
     pub(super) tracks: Vec<Track>,
     pub(super) cuff: Cuff,
-    pub(super) is_uneven: bool,
+    pub(super) flags: Flags,
     pub(super) overruled: Option<(f64, f64)>,
     pub(super) notes: Vec<String>,
 }
@@ -126,8 +128,8 @@ impl Index {
 fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Result<Piece, String> {
     let wanted: Vec<usize> =
         choice.signals.iter().map(|signal| signal.column).chain(choice.time.map(|time| time.0)).collect();
-    let (mut signals, has_empty_rows) = match choice.time {
-        Some(_) => (contents.samples(&wanted)?, false),
+    let (mut signals, doubt) = match choice.time {
+        Some(_) => (contents.samples(&wanted)?, None),
         None => contents.untimed_samples(&wanted)?,
     };
     let times = choice.time.and_then(|_| signals.pop());
@@ -136,10 +138,8 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         return Err("its signals have no samples; export it again or leave it out".to_owned());
     }
     let mut piece = Piece { notes: choice.notes.clone(), ..Piece::default() };
-    if has_empty_rows {
-        let note = "with no time column, empty rows are read as missing samples; remove any that are not";
-        piece.notes.push(note.to_owned());
-    }
+    piece.notes.extend(doubt.map(|doubt| note(doubt).to_owned()));
+    piece.flags.set(Flag::ChecksumMismatch, matches!(doubt, Some(Doubt::Checksum)));
     let mut clock = None;
     if let Some((mut times, (_, unit))) = times.zip(choice.time) {
         times.resize(length, f64::NAN);
@@ -147,7 +147,7 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         let known = contents.headings()[wanted[0]].rate.or(given);
         let unit = unit.map_or_else(|| time_unit(steps.rate, known), Ok)?;
         clock = Some((steps.rate_hz(&times, unit, known), times[0] * unit));
-        piece.is_uneven = !steps.is_even;
+        piece.flags.set(Flag::UnevenTime, !steps.is_even);
         for samples in signals.iter_mut().filter(|_| !steps.is_even) {
             samples.resize(length, f64::NAN);
             *samples = timing::resample(&times, samples, 1.0 / steps.rate);
@@ -172,6 +172,17 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         }
     }
     Ok(piece)
+}
+
+fn note(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::EmptyRows => {
+            "with no time column, empty rows are read as missing samples; remove any that are not"
+        }
+        Doubt::Checksum => {
+            "the samples do not match the header's checksum and may be damaged; copy the record again"
+        }
+    }
 }
 
 /// `clock` is the rate and start of the time column.

@@ -1,3 +1,5 @@
+use dicrotic_schema::Flag;
+
 use crate::{Files, assert_fails, assert_pressure, read, read_as};
 
 const NAN: f64 = f64::NAN;
@@ -76,6 +78,20 @@ fn frames_skew_and_offset_are_applied() {
     for name in ["a.hea", "a.dat"] {
         assert_pressure(&read_as(&files, name, "")[0], 100.0, &[1.0, 2.0, 3.0, 4.0]);
     }
+}
+
+#[test]
+fn samples_that_miss_their_checksum_are_read_and_flagged() {
+    // They add up to 60,080, which is -5,456 in 16 bits.
+    let is_flagged = |frames: &str, checksum: i32| {
+        let header = format!("a 1 125 {frames}\na.dat 16 1/mmHg 16 0 0 {checksum} 0 ABP");
+        let recording = read(&record(&header, words(&[80, 30_000, 30_000])), "").remove(0);
+        assert_pressure(&recording, 125.0, &[80.0, 30_000.0, 30_000.0]);
+        recording.flags.has(Flag::ChecksumMismatch)
+    };
+    assert!(is_flagged("3", 60_081) && is_flagged("3", -5_455));
+    assert!(!is_flagged("3", 60_080) && !is_flagged("3", -5_456));
+    assert!(!is_flagged("3", 0) && !is_flagged("", 60_081));
 }
 
 #[test]

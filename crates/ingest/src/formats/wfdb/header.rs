@@ -37,6 +37,8 @@ pub(super) struct Signal {
     pub(super) unit: String,
     /// The value from which format 8 counts its differences.
     pub(super) initial: i32,
+    /// The sum of its samples in 16 bits.
+    pub(super) checksum: Option<u16>,
     pub(super) description: String,
 }
 
@@ -90,7 +92,7 @@ fn segment_line(line: &str) -> Result<(String, usize), String> {
 
 /// `file format[xN][:skew][+offset] [gain[(baseline)][/unit] [bits [zero [initial [checksum [block [description]]]]]]]`
 fn signal_line(mut line: &str) -> Result<Signal, String> {
-    let [file, format, gain, _, zero, initial, _, _] = [(); 8].map(|()| {
+    let [file, format, gain, _, zero, initial, checksum, _] = [(); 8].map(|()| {
         let (field, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         line = rest.trim_start();
         (!field.is_empty()).then_some(field)
@@ -120,6 +122,11 @@ fn signal_line(mut line: &str) -> Result<Signal, String> {
         baseline: baseline.unwrap_or(zero).into(),
         unit: unit.filter(|unit| !unit.is_empty()).unwrap_or(UNIT).to_owned(),
         initial: optional(initial, "initial value")?.unwrap_or(zero),
+        // Writers give it with or without a sign, and put 0 where they computed none.
+        checksum: checksum
+            .and_then(|sum| sum.parse::<i64>().ok())
+            .map(|sum| sum as u16)
+            .filter(|&sum| sum != 0),
         description: line.to_owned(),
     })
 }

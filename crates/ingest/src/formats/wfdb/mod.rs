@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 
 use header::{Header, NULL, Signal};
 
-use super::{Contents, Heading, Parts, has_extension, load};
+use super::{Contents, Doubt, Heading, Parts, Untimed, has_extension, load};
 use crate::limits;
 use crate::wording::quoted;
 
@@ -153,6 +153,9 @@ fn segments(folder: &Path, record: &Header, names: &mut Vec<String>) -> Result<V
             // One long header, named many times, must not fill the memory.
             signals += segment.signals.len();
             limits::UNPACKED_SIZE.check(signals * 4 * size_of::<Signal>())?;
+            if segment.frames != Some(*frames) {
+                segment.signals.iter_mut().for_each(|signal| signal.checksum = None);
+            }
             segment.frames = Some(*frames);
             segments.push((start, segment));
             names.push(name);
@@ -189,7 +192,11 @@ impl Contents for Record {
     }
 
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
-        let mut all = vec![Vec::new(); channels.len()];
+        Ok(self.untimed_samples(channels)?.0)
+    }
+
+    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
+        let (mut all, mut doubt) = (vec![Vec::new(); channels.len()], None);
         for (start, segment) in &self.segments {
             let mut files = HashMap::new();
             for (&channel, samples) in channels.iter().zip(&mut all) {
@@ -201,8 +208,9 @@ impl Contents for Record {
                 let shares_file = |signal: &&Signal| signal.file == *file;
                 let group: Vec<&Signal> = segment.signals.iter().filter(shares_file).collect();
                 let which = segment.signals[..index].iter().filter(shares_file).count();
-                let own =
+                let (own, is_damaged) =
                     signal::decode(&files[file], &group, which, segment.frames).map_err(within(file))?;
+                doubt = doubt.or(is_damaged.then_some(Doubt::Checksum));
                 let first = start.saturating_mul(*per_frame);
                 limits::SAMPLES.check(first.saturating_add(own.len()))?;
                 if first == 0 {
@@ -213,6 +221,6 @@ impl Contents for Record {
                 }
             }
         }
-        Ok(all)
+        Ok((all, doubt))
     }
 }

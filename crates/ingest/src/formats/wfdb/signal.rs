@@ -6,13 +6,14 @@ use claxon::{FlacReader, FlacReaderOptions};
 use super::header::Signal;
 use crate::limits;
 
-/// The physical values of `group[which]`, where `group` is all the signals in the file of these bytes.
+/// The physical values of `group[which]`, where `group` is all the signals in the file of these bytes; and
+/// whether they fail its checksum.
 pub(super) fn decode(
     bytes: &[u8],
     group: &[&Signal],
     which: usize,
     frames: Option<usize>,
-) -> Result<Vec<f64>, String> {
+) -> Result<(Vec<f64>, bool), String> {
     let signal = group[which];
     if group.iter().any(|other| other.format != signal.format) {
         return Err("the header gives its signals different formats; correct the header".to_owned());
@@ -21,6 +22,9 @@ pub(super) fn decode(
         508 | 516 | 524 => (flac(bytes, group, which, frames)?, u32::from(signal.format - 500)),
         _ => packed(bytes, group, which, frames)?,
     };
+    // A checksum holds only for the length that the header states.
+    let sum = || samples.iter().fold(0u16, |sum, &sample| sum.wrapping_add(sample as i64 as u16));
+    let is_damaged = frames.and(signal.checksum).is_some_and(|stated| stated != sum());
     // The lowest value of each format marks a missing sample, except where differences are stored.
     let missing = if signal.format == 8 { f64::NAN } else { -f64::from(1u32 << (bits - 1)) };
     for sample in &mut samples {
@@ -29,7 +33,7 @@ pub(super) fn decode(
     let length = samples.len();
     samples.drain(..signal.skew.saturating_mul(signal.per_frame).min(length));
     samples.resize(length, f64::NAN);
-    Ok(samples)
+    Ok((samples, is_damaged))
 }
 
 /// Takes the sample of this number from the bytes, in its low bits.
