@@ -55,9 +55,11 @@ impl BadSetting {
     }
 }
 
-/// The remedy for an unknown name: the nearest valid one, and what else there is.
+/// The remedy for an unknown name: the nearest valid one if it is near, and what else there is.
 pub fn did_you_mean<S: AsRef<str>>(name: &str, valid: impl IntoIterator<Item = S>) -> String {
     const LISTED: usize = 24;
+    // Of at most 2. Unrelated words score about 0.7, and a slip of the finger 1.5 or more.
+    const NEAR: f64 = 1.1;
     let valid: Vec<S> = valid.into_iter().collect();
     // Beyond this length nothing is a misspelling, and comparing takes quadratic time.
     let folded = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
@@ -72,7 +74,11 @@ pub fn did_you_mean<S: AsRef<str>>(name: &str, valid: impl IntoIterator<Item = S
     let mut distinct = valid.iter().map(AsRef::as_ref).filter(|name| seen.insert(*name));
     let listed: Vec<&str> = distinct.by_ref().take(LISTED).collect();
     let more = if distinct.next().is_some() { ", …" } else { "" };
-    format!("did you mean `{}`? The choices are {}{more}", nearest.as_ref(), listed.join(", "))
+    let choices = format!("choices are {}{more}", listed.join(", "));
+    if likeness(&nearest) < NEAR {
+        return format!("the {choices}");
+    }
+    format!("did you mean `{}`? The {choices}", nearest.as_ref())
 }
 
 #[cfg(test)]
@@ -84,6 +90,7 @@ mod tests {
         let keys = ["files", "manifest", "sample_rate_hz", "covariates"];
         assert!(did_you_mean("sample_rate", keys).starts_with("did you mean `sample_rate_hz`?"));
         assert!(did_you_mean("FILE", keys).starts_with("did you mean `files`?"));
+        assert_eq!(did_you_mean("banana", keys), format!("the choices are {}", keys.join(", ")));
     }
 
     #[test]
