@@ -123,6 +123,8 @@ def test_other_threads_go_on_and_ctrl_c_stops_a_run(tmp_path):
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A background job inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt_once_at_work, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         package.demo(tmp_path, settings={"simulate.subjects": 20_000})

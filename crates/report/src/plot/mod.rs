@@ -21,6 +21,8 @@ const HEIGHT: f64 = 200.0;
 const ROW: f64 = 16.0;
 /// The width of an average character.
 const LETTER: f64 = 5.5;
+/// The width of a digit in DejaVu Sans, which stands in where Helvetica and Arial are missing.
+const DIGIT: f64 = 6.7;
 /// A longer curve keeps the lowest and highest point of each of half as many stretches.
 const CURVE_POINTS: usize = 400;
 
@@ -90,7 +92,7 @@ impl Plot {
         for (value, label) in self.x.ticks.clone() {
             let x = self.place((value, 0.0)).0;
             lines += &format!("M{x:.2} {bottom:.1}v4");
-            let middle = x.min(WIDTH - 3.0 * label.chars().count() as f64);
+            let middle = x.min(WIDTH - DIGIT * label.chars().count() as f64 / 2.0);
             self.text((middle, bottom + 15.0), &label, Anchor::Middle, INK);
         }
         for (value, label) in self.y.ticks.clone() {
