@@ -13,21 +13,29 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
+Command = Sequence[str | Path]
 
-def measure(command: Sequence[str | Path], runs: int) -> tuple[float, float]:
-    """The median seconds and the peak MiB of a command, whose last argument becomes a new folder."""
-    seconds, peak = [], 0
+
+def run_once(command: Command) -> tuple[float, float]:
+    """The seconds and the peak MiB of a command, which is given a new folder as its last argument."""
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    for _ in range(runs):
-        # A folder that holds results already would be answered without fitting.
-        with tempfile.TemporaryDirectory() as out:
-            started = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen([*command, out], env=environment).pid, 0)
-            seconds.append(time.perf_counter() - started)
-        if status != 0:
-            sys.exit(f"{command[0]} failed")
-        peak = max(peak, usage.ru_maxrss)
-    return statistics.median(seconds), peak * BYTES_PER_RSS_UNIT / 2**20
+    # A folder that holds results already would be answered without fitting.
+    with tempfile.TemporaryDirectory() as out:
+        started = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen([*command, out], env=environment).pid, 0)
+        seconds = time.perf_counter() - started
+    if status != 0:
+        sys.exit(f"{command[0]} failed")
+    return seconds, usage.ru_maxrss * BYTES_PER_RSS_UNIT / 2**20
+
+
+def measure(commands: dict[str, Command], runs: int) -> dict[str, tuple[float, float]]:
+    """Median seconds and highest peak. The commands take turns, so a machine's drift hits all alike."""
+    turns = [{name: run_once(command) for name, command in commands.items()} for _ in range(runs)]
+    return {
+        name: (statistics.median(turn[name][0] for turn in turns), max(turn[name][1] for turn in turns))
+        for name in commands
+    }
 
 
 def build() -> Path:
@@ -50,12 +58,13 @@ def main() -> None:
             simulate = ["simulate", "-q", f"--subjects={given.subjects}", "--noise=0.5", "--out", scratch]
             subprocess.run([program, *simulate], check=True)
         run = [program, "run", HERE / "sweep.toml", "--quiet", "--input", cohort]
-        results = {
-            "dicrotic, all cores": measure([*run, "--out"], given.runs),
-            "dicrotic, one thread": measure([*run, "--threads=1", "--out"], given.runs),
+        ours: dict[str, Command] = {
+            "dicrotic, all cores": [*run, "--out"],
+            "dicrotic, one thread": [*run, "--threads=1", "--out"],
         }
+        results = measure(ours, given.runs)
         if not given.no_baseline:
-            results["SciPy, all cores"] = measure([sys.executable, HERE / "scipy_baseline.py", cohort], 1)
+            results["SciPy, all cores"] = run_once([sys.executable, HERE / "scipy_baseline.py", cohort])
     fastest = results["dicrotic, all cores"][0]
     for name, (seconds, mib) in results.items():
         print(f"{name:22}{seconds:9.3f} s{seconds / fastest:9.2f} x{mib:7.0f} MiB")
