@@ -75,7 +75,7 @@ impl Plot {
         let mut x = 4.0;
         for &(name, pen) in entries {
             let name = clip(name, 44);
-            let width = 30.0 + LETTER * name.chars().count() as f64;
+            let width = 26.0 + DIGIT * name.chars().count() as f64;
             if x + width > WIDTH + 8.0 {
                 (x, self.top) = (4.0, self.top + 13.0);
             }
