@@ -65,10 +65,8 @@ fn channels_of(contents: &dyn Contents) -> Vec<ChannelDescription> {
     let all: Vec<usize> = (0..headings.len()).collect();
     let meanings: Vec<_> =
         headings.iter().enumerate().map(|(i, heading)| channels::meaning(i, heading)).collect();
-    let samples = match meanings.iter().any(|meaning| meaning.time.is_some()) {
-        true => contents.samples(&all),
-        false => contents.untimed_samples(&all).map(|(samples, _)| samples),
-    };
+    let has_times = meanings.iter().any(|meaning| meaning.time.is_some());
+    let samples = contents.checked_samples(&all, has_times).map(|(samples, _)| samples);
     let samples = samples.unwrap_or_else(|_| all.iter().copied().map(singly).collect());
     let timed = meanings.iter().zip(&samples).find_map(|(meaning, times)| time_rate(times, meaning.time??));
     let describe = |((heading, meaning), samples): ((&formats::Heading, channels::Meaning), &Vec<f64>)| {

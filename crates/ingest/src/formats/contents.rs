@@ -51,7 +51,7 @@ pub(crate) enum Doubt {
 }
 
 /// The samples of some channels, and any doubt about them.
-pub(crate) type Untimed = (Vec<Vec<f64>>, Option<Doubt>);
+pub(crate) type Checked = (Vec<Vec<f64>>, Option<Doubt>);
 
 /// One recording of an open file. Errors give the place, cause and remedy; the caller adds the file's name.
 pub(crate) trait Contents {
@@ -60,8 +60,8 @@ pub(crate) trait Contents {
     /// The samples of these distinct channels, in the file's units, with NaN where one is missing.
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String>;
 
-    /// The same where no time column is read, so that a sample's place is its time.
-    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
+    /// The same, with any doubt about them. Unless one of the channels holds times, a sample's place is its time.
+    fn checked_samples(&self, channels: &[usize], _has_times: bool) -> Result<Checked, String> {
         Ok((self.samples(channels)?, None))
     }
 
@@ -128,8 +128,8 @@ impl<T: Contents + ?Sized> Contents for &T {
         (**self).samples(channels)
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
-        (**self).untimed_samples(channels)
+    fn checked_samples(&self, channels: &[usize], has_times: bool) -> Result<Checked, String> {
+        (**self).checked_samples(channels, has_times)
     }
 
     fn place(&self, sample: usize) -> String {

@@ -3,7 +3,7 @@
 use super::empty_rows::{Run, gaps, with_gaps};
 use super::layout::Delimited;
 use super::long::{Row, Tabular, Visit};
-use super::{Contents, Doubt, Heading, Untimed};
+use super::{Checked, Contents, Doubt, Heading};
 use crate::text::number::{self, Evidence};
 use crate::text::{Cell, Rows, clock, filled_width, uncomment};
 use crate::wording::{counted, quoted};
@@ -18,7 +18,10 @@ impl Contents for Delimited<'_> {
         self.read(channels, &mut Vec::new())
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
+    fn checked_samples(&self, channels: &[usize], has_times: bool) -> Result<Checked, String> {
+        if has_times {
+            return Ok((self.samples(channels)?, None));
+        }
         let mut empty = Vec::new();
         let columns = self.read(channels, &mut empty)?;
         let gaps = gaps(&empty, columns.first().map_or(0, Vec::len));

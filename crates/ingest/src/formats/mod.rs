@@ -21,7 +21,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use self::contents::{Contents, Cuff, Doubt, Facts, Heading, Parts, Single, Untimed};
+pub(crate) use self::contents::{Checked, Contents, Cuff, Doubt, Facts, Heading, Parts, Single};
 use crate::wording::unreadable;
 use crate::{Input, limits, table, xlsx};
 

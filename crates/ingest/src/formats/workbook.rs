@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Contents, Facts, Heading, Parts, Untimed, open_text};
+use super::{Checked, Contents, Facts, Heading, Parts, open_text};
 use crate::wording::{counted, listed};
 use crate::xlsx::{SheetText, in_sheet};
 use crate::{Input, Separator, Sheet, channels};
@@ -110,8 +110,8 @@ impl Contents for InSheet<'_> {
         self.1.samples(channels).map_err(|cause| in_sheet(self.0, &cause))
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
-        self.1.untimed_samples(channels).map_err(|cause| in_sheet(self.0, &cause))
+    fn checked_samples(&self, channels: &[usize], has_times: bool) -> Result<Checked, String> {
+        self.1.checked_samples(channels, has_times).map_err(|cause| in_sheet(self.0, &cause))
     }
 
     fn place(&self, sample: usize) -> String {

@@ -128,10 +128,7 @@ impl Index {
 fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Result<Piece, String> {
     let wanted: Vec<usize> =
         choice.signals.iter().map(|signal| signal.column).chain(choice.time.map(|time| time.0)).collect();
-    let (mut signals, doubt) = match choice.time {
-        Some(_) => (contents.samples(&wanted)?, None),
-        None => contents.untimed_samples(&wanted)?,
-    };
+    let (mut signals, doubt) = contents.checked_samples(&wanted, choice.time.is_some())?;
     let times = choice.time.and_then(|_| signals.pop());
     let length = limits::SAMPLES.check(signals.iter().map(|samples| unpadded(samples)).max().unwrap_or(0))?;
     if length == 0 {

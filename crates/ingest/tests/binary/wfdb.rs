@@ -1,6 +1,6 @@
 use dicrotic_schema::Flag;
 
-use crate::{Files, assert_fails, assert_pressure, read, read_as};
+use crate::{Files, assert_fails, assert_pressure, assert_samples, read, read_as};
 
 const NAN: f64 = f64::NAN;
 
@@ -92,6 +92,26 @@ fn samples_that_miss_their_checksum_are_read_and_flagged() {
     assert!(is_flagged("3", 60_081) && is_flagged("3", -5_455));
     assert!(!is_flagged("3", 60_080) && !is_flagged("3", -5_456));
     assert!(!is_flagged("3", 0) && !is_flagged("", 60_081));
+}
+
+#[test]
+fn a_checksum_is_compared_beside_a_time_channel_too() {
+    let header = "a 2 125 3\na.dat 16 1000/s 16 0 0 24 0 time\na.dat 16 1/mmHg 16 0 0 271 0 ABP";
+    let recording = read(&record(header, words(&[0, 80, 8, 90, 16, 100])), "").remove(0);
+    assert_samples(&recording.pressure, &[80.0, 90.0, 100.0]);
+    assert!(recording.flags.has(Flag::ChecksumMismatch));
+}
+
+#[test]
+fn a_segment_has_its_checksum_compared_only_if_it_is_read_whole() {
+    let is_flagged = |frames: usize| {
+        let mut files = record("a 1 125 3\na.dat 16 1/mmHg 16 0 0 271 0 ABP", words(&[80, 90, 100]));
+        files.insert(0, ("m.hea", format!("m/1 1 125\na {frames}").into()));
+        let recording = read(&files, "").remove(0);
+        assert_pressure(&recording, 125.0, &[80.0, 90.0, 100.0][..frames]);
+        recording.flags.has(Flag::ChecksumMismatch)
+    };
+    assert!(is_flagged(3) && !is_flagged(2));
 }
 
 #[test]

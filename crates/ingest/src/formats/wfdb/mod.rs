@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 
 use header::{Header, NULL, Signal};
 
-use super::{Contents, Doubt, Heading, Parts, Untimed, has_extension, load};
+use super::{Checked, Contents, Doubt, Heading, Parts, has_extension, load};
 use crate::limits;
 use crate::wording::quoted;
 
@@ -192,10 +192,10 @@ impl Contents for Record {
     }
 
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>, String> {
-        Ok(self.untimed_samples(channels)?.0)
+        Ok(self.checked_samples(channels, false)?.0)
     }
 
-    fn untimed_samples(&self, channels: &[usize]) -> Result<Untimed, String> {
+    fn checked_samples(&self, channels: &[usize], _has_times: bool) -> Result<Checked, String> {
         let (mut all, mut doubt) = (vec![Vec::new(); channels.len()], None);
         for (start, segment) in &self.segments {
             let mut files = HashMap::new();
