@@ -21,8 +21,8 @@ const HEIGHT: f64 = 200.0;
 const ROW: f64 = 16.0;
 /// The width of an average character.
 const LETTER: f64 = 5.5;
-/// The width of a digit in DejaVu Sans, which stands in where Helvetica and Arial are missing.
-const DIGIT: f64 = 6.7;
+/// The same with room for DejaVu Sans, which stands in where Helvetica and Arial are missing.
+const WIDE_LETTER: f64 = 6.7;
 /// A longer curve keeps the lowest and highest point of each of half as many stretches.
 const CURVE_POINTS: usize = 400;
 
@@ -75,7 +75,7 @@ impl Plot {
         let mut x = 4.0;
         for &(name, pen) in entries {
             let name = clip(name, 44);
-            let width = 26.0 + DIGIT * name.chars().count() as f64;
+            let width = 26.0 + WIDE_LETTER * name.chars().count() as f64;
             if x + width > WIDTH + 8.0 {
                 (x, self.top) = (4.0, self.top + 13.0);
             }
@@ -92,7 +92,7 @@ impl Plot {
         for (value, label) in self.x.ticks.clone() {
             let x = self.place((value, 0.0)).0;
             lines += &format!("M{x:.2} {bottom:.1}v4");
-            let middle = x.min(WIDTH - DIGIT * label.chars().count() as f64 / 2.0);
+            let middle = x.min(WIDTH - WIDE_LETTER * label.chars().count() as f64 / 2.0);
             self.text((middle, bottom + 15.0), &label, Anchor::Middle, INK);
         }
         for (value, label) in self.y.ticks.clone() {
