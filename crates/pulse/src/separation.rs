@@ -1,7 +1,10 @@
 //! Signals as the sum of a forward and a backward wave (Westerhof et al. 1972; Mynard et al. 2020).
 
 use crate::PA_PER_MMHG;
-use crate::samples::{amplitude, argmax, mean};
+use crate::samples::{amplitude, argmax, argmin, mean};
+
+/// Once this share of a wave's area above its mean has passed, a dip no longer delays its rise.
+const ONSET: f64 = 0.25;
 
 /// A signal's two parts, sample by sample.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,21 +93,44 @@ impl Reflection {
     pub fn of(pressure: &Parts, dt: f64) -> Reflection {
         let (forward, backward) = (amplitude(&pressure.forward), amplitude(&pressure.backward));
         let rises = rise_through_mean(&pressure.forward).zip(rise_through_mean(&pressure.backward));
+        let period = pressure.forward.len() as f64 - 1.0;
+        // A forward wave that rises just before the foot is found at the end of the beat.
+        let delay =
+            |(out, back): (f64, f64)| back - out + if out - back > period / 2.0 { period } else { 0.0 };
         Reflection {
             forward_amplitude: forward,
             backward_amplitude: backward,
             rm: backward / forward,
             ri: backward / (forward + backward),
-            return_time: rises.filter(|_| backward > 1e-6 * forward).map(|(out, back)| (back - out) * dt),
+            return_time: rises.filter(|_| backward > 1e-6 * forward).map(|rises| delay(rises) * dt),
         }
     }
 }
 
-/// Where the rise to the highest sample passes the mean, between samples.
+/// Where a wave rises through its mean, between samples.
+///
+/// It may cross several times, so no one crossing is picked. S(t) = ∫(x − mean) dt is lowest at the main
+/// rise, and then climbs by the area of the wave. Each crossing up to there has the weight
+/// w = ±max(0, 1 − (S − lowest S)/([`ONSET`]·area)), + upward and − downward, and the rise is Σw·t/Σw.
+/// The two crossings of a dip that just touches the mean cancel, so the time does not jump as it deepens.
 fn rise_through_mean(x: &[f64]) -> Option<f64> {
     let level = mean(x.get(1..)?);
-    let i = x[..argmax(x)?].iter().rposition(|&x| x < level)?;
-    Some(i as f64 + (level - x[i]) / (x[i + 1] - x[i]))
+    let above: Vec<f64> = x.iter().map(|x| x - level).collect();
+    let mut s = vec![0.0];
+    for step in above.windows(2) {
+        s.push(s[s.len() - 1] + (step[0] + step[1]) / 2.0);
+    }
+    let lowest = argmin(&s)?;
+    let highest = lowest + argmax(&s[lowest..])?;
+    let weight = |s_here: f64| (1.0 - (s_here - s[lowest]) / (ONSET * (s[highest] - s[lowest]))).max(0.0);
+    // A wave that starts above its mean has risen at time 0.
+    let (mut sum, mut weights) = (0.0, if above[0] < 0.0 { 0.0 } else { weight(0.0) });
+    for i in (0..highest).filter(|&i| (above[i] < 0.0) != (above[i + 1] < 0.0)) {
+        let share = above[i] / (above[i] - above[i + 1]);
+        let w = weight(s[i] + share * above[i] / 2.0) * if above[i] < 0.0 { 1.0 } else { -1.0 };
+        (sum, weights) = (sum + w * (i as f64 + share), weights + w);
+    }
+    (highest > lowest && weights > 0.0).then(|| sum / weights)
 }
 
 #[cfg(test)]
@@ -122,6 +148,34 @@ mod tests {
         let a: Vec<f64> = d.iter().map(|d| d * d).collect();
         let ((d, u_of_d), (a, u_of_a)) = (diameter_and_velocity(&d, &u, 6.0), area_and_velocity(&a, &u, 6.0));
         assert!([d, u_of_d, a, u_of_a].iter().flat_map(|parts| &parts.backward).all(|x| x.abs() < 1e-7));
+    }
+
+    #[test]
+    fn the_rise_does_not_jump_as_a_dip_or_an_early_hump_passes_the_mean() {
+        let bump = |t: f64, at: f64, width: f64| (-((t - at) / width).powi(2)).exp();
+        for (at, sign) in [(0.33, -1.0), (0.08, 1.0)] {
+            let rise = |size: f64| {
+                let wave = |t: f64| bump(t, 0.4, 0.2) + sign * size * bump(t, at, 0.015);
+                rise_through_mean(&(0..=1000).map(|i| wave(f64::from(i) / 1000.0)).collect::<Vec<_>>())
+                    .unwrap()
+            };
+            let rises: Vec<f64> = (0..=800).map(|i| rise(f64::from(i) / 1000.0)).collect();
+            // The mean of the plain wave is 0.2·√π.
+            let plain = 400.0 - 200.0 * (-(0.2 * std::f64::consts::PI.sqrt()).ln()).sqrt();
+            assert!((rises[0] - plain).abs() < 0.5, "{} {plain}", rises[0]);
+            assert!(rises.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 1.5), "{rises:?}");
+            assert!(rises.iter().all(|rise| (rise - plain).abs() < 20.0), "{rises:?}");
+        }
+    }
+
+    #[test]
+    fn a_forward_wave_may_rise_before_the_first_sample() {
+        let wave = |rise: f64| {
+            (0..=100).map(|i| (std::f64::consts::TAU * (f64::from(i) - rise) / 100.0).sin()).collect()
+        };
+        let found = Reflection::of(&Parts { forward: wave(-5.5), backward: wave(10.5) }, 0.01);
+        assert!((found.return_time.unwrap() - 0.16).abs() < 1e-6);
+        assert_eq!([&[][..], &[1.0], &[1.0; 9], &[f64::NAN; 9]].map(rise_through_mean), [None; 4]);
     }
 
     proptest! {
