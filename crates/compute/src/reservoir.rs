@@ -13,6 +13,9 @@ use crate::vessel::Vessel;
 /// A wider interval of P∞ leaves it undetermined, in mmHg.
 const WIDEST_INTERVAL: f64 = 25.0;
 
+/// The fall at valve closure comes after this share of ejection; in central pressure, near 0.9.
+const EARLIEST_CLOSURE: f64 = 0.75;
+
 /// A notch, a last sample and the fraction of what lies between.
 type Window = (usize, usize, f64);
 
@@ -140,6 +143,9 @@ impl<'a> Sweep<'a> {
             .ok_or(Flag::NoMomentsFit)?;
         (split.row.a, split.row.notch_gap) = (Some(fit.a), Some(fit.gap));
         split.row.diastole_start = Some(beat.start_time + beat.time(split.notch));
+        // Both marks are samples, so one is allowed for.
+        let is_early = |ejection| ((split.notch + 1 - beat.foot) as f64) < EARLIEST_CLOSURE * ejection as f64;
+        split.row.flags.set(Flag::DiastoleInSystole, beat.ejection_steps().is_some_and(is_early));
         split.row.flags.set(Flag::PInfNegative, fit.decay.p_inf < 0.0);
         let pr = match &beat.as_filed {
             Some((_, bounds)) => bounds.cut(&fit.pressure),

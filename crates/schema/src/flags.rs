@@ -85,6 +85,9 @@ flags! {
     NoReferenceFit = "no_reference_fit",
     /// The method of moments has no solution, as when diastole is concave.
     NoMomentsFit = "no_moments_fit",
+    /// The method of moments took a fall in the first three quarters of ejection for the start of diastole,
+    /// so its exponential is fitted to part of systole too. The least-squares variants start at the notch.
+    DiastoleInSystole = "diastole_in_systole",
     /// The solver stopped before it met its tolerance.
     NotConverged = "not_converged",
     /// P∞ is negative, which only the method of moments allows.
