@@ -124,6 +124,18 @@ pub fn sum_of_squares(p: &[f64], u: &[f64], dt: f64, density: f64) -> Option<Wav
     Line::through(u, p)?.speed(dt).with_c(|_| PA_PER_MMHG / density * (squares(p) / squares(u)).sqrt())
 }
 
+/// Whether two loops of one beat differ by more than a factor of 1.5 and two standard errors.
+///
+/// A reflection R that returns within the span multiplies the PU loop's speed by (1 + R)/(1 − R), and
+/// divides that of the lnDU loop by the same, so the factor stands for errors of about 20 % in each. Over n
+/// samples, the relative variance of a slope is (1/R² − 1)/(n − 2).
+pub fn loops_disagree(a: &WaveSpeed, b: &WaveSpeed, dt: f64) -> bool {
+    const FACTOR: f64 = 1.5;
+    let variance =
+        |fit: &WaveSpeed| (fit.r_squared.recip() - 1.0) / ((fit.end - fit.start) / dt - 1.0).max(1.0);
+    (a.c / b.c).ln().abs() > FACTOR.ln() + 2.0 * (variance(a) + variance(b)).sqrt()
+}
+
 /// Distensibility, 1/(ρc²), in 1/Pa.
 pub fn distensibility(c: f64, density: f64) -> f64 {
     (density * c * c).recip()
@@ -194,7 +206,7 @@ mod tests {
 
     use super::*;
     use crate::BLOOD_DENSITY;
-    use crate::testing::{seeded, tube};
+    use crate::testing::{noise, seeded, tube};
 
     #[test]
     fn a_loop_that_does_not_rise_gives_no_speed() {
@@ -229,6 +241,21 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(100))]
+
+        #[test]
+        fn loops_disagree_for_a_near_echo_of_either_sign_and_not_for_a_late_one_with_noise(
+            seed: u64, c in 3.0..15.0f64, size in 0.2..0.7f64, is_open: bool, dt in 0.001..0.01f64,
+        ) {
+            let disagree = |delay: f64, noisy: f64| {
+                let (p, u) = tube(c, if is_open { -size } else { size }, delay, dt);
+                let pulse = 30.0 * PA_PER_MMHG / (BLOOD_DENSITY * c * c);
+                let area = |(i, p): (usize, &f64)| (pulse * ((p - 80.0) / 30.0 + noisy * noise(i, seed))).exp();
+                let a: Vec<f64> = p.iter().enumerate().map(area).collect();
+                let pu = pu_loop(&p, &u, dt, BLOOD_DENSITY, Span::default()).unwrap();
+                loops_disagree(&pu, &lnau_loop(&a, &u, dt, Span::default()).unwrap(), dt)
+            };
+            prop_assert!(disagree(0.0, 0.0) && !disagree(0.35, 0.1));
+        }
 
         #[test]
         fn a_tube_with_a_late_echo_gives_its_speed_and_the_same_span_at_any_rate(

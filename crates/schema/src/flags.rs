@@ -112,6 +112,10 @@ flags! {
     NoWaveSpeed = "no_wave_speed",
     /// The fitted part of the loop has an R² under 0.98.
     LoopNotLinear = "loop_not_linear",
+    /// The loops of velocity against pressure and against diameter or area differ by a factor of over 1.5,
+    /// beyond their noise. A near reflection or a lag biases them all, and the sum of squares. Set
+    /// `waves.wave_speed` to a pressure–area method: `bramwell_hill`, `lndp_loop` or `d2p_loop`.
+    LoopsDisagree = "loops_disagree",
     /// The wave speed is under 1 or over 30 m/s.
     UnusualWaveSpeed = "unusual_wave_speed",
     /// There is no forward compression wave.
@@ -154,6 +158,11 @@ impl Flag {
 pub struct Flags(u128);
 
 impl Flags {
+    /// Just `flag` if `condition` holds, and else none.
+    pub fn when(flag: Flag, condition: bool) -> Flags {
+        if condition { flag.into() } else { Flags::default() }
+    }
+
     /// Adds `flag` if `condition` holds.
     pub fn set(&mut self, flag: Flag, condition: bool) {
         self.0 |= u128::from(condition) << flag as u32;

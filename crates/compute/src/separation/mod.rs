@@ -10,7 +10,6 @@ use std::cell::LazyCell;
 use dicrotic_pulse::flow_models::peak_share;
 use dicrotic_pulse::impedance::{Spectrum, zc_of_slope};
 use dicrotic_pulse::separation::{self, Reflection};
-use dicrotic_pulse::wave_speed::Span;
 use dicrotic_schema::results::{ImpedanceRow, SeparationRow};
 use dicrotic_schema::{BadSetting, Flag};
 
@@ -19,9 +18,10 @@ use self::settings::{Flow, Rule, Separation, Template};
 use self::templates::Templates;
 use crate::beat::Beat;
 use crate::rows::Rows;
-use crate::settings::Settings;
+use crate::settings::{Settings, Waves};
 use crate::variants::{self, Variant};
 use crate::vessel::Vessel;
+use crate::waves::loop_flags;
 
 /// Harmonics are reported up to this number, or up to [`BAND_END`] if that is further.
 const HARMONICS: usize = 15;
@@ -32,9 +32,7 @@ const BAND_END: f64 = 10.0;
 /// The section, with all that it takes from elsewhere.
 pub(crate) struct Separator {
     settings: Separation,
-    span: Span,
-    density: f64,
-    undisturbed_pressure: f64,
+    waves: Waves,
     wants_curves: bool,
     /// The variant of the `excess` flow.
     variant: Variant,
@@ -49,14 +47,11 @@ impl Separator {
         all: &Settings,
         fitted: &[Variant],
     ) -> Result<Separator, BadSetting> {
-        let waves = all.waves.clone().unwrap_or_default();
         let variant = variants::find(&section.reservoir_variant, fitted)
             .map_err(|bad| bad.within("reservoir_variant"))?;
         Ok(Separator {
             settings: section.clone(),
-            span: waves.span(),
-            density: waves.density,
-            undisturbed_pressure: waves.undisturbed_pressure,
+            waves: all.waves.clone().unwrap_or_default(),
             wants_curves: all.waveforms,
             variant,
             templates: (section.template() == Some(&Template::Builtin)).then(Templates::builtin),
@@ -91,6 +86,8 @@ impl Separator {
             row.flags.set(Flag::NoArea, vessel.q.is_none());
             if vessel.q.is_some() {
                 row.zc = zc;
+                // Whatever the rule, `zc_slope` is the slope of a loop.
+                row.flags |= loop_flags(vessel, &self.waves);
                 [row.zc_slope, row.zc_band, row.zc_harmonics] =
                     [Rule::Slope, Rule::Band, Rule::Harmonics].map(by);
                 rows.impedance.extend(impedance_rows(vessel, &spectrum));
@@ -109,7 +106,7 @@ impl Separator {
         spectrum: &LazyCell<Spectrum, impl FnOnce() -> Spectrum>,
     ) -> Option<f64> {
         match rule {
-            Rule::Slope => zc_of_slope(&p[..=beat.systole_end()], q, self.span),
+            Rule::Slope => zc_of_slope(&p[..=beat.systole_end()], q, self.waves.span()),
             Rule::Band => spectrum.zc_of_band(),
             Rule::Harmonics => spectrum.zc_of_harmonics(),
         }

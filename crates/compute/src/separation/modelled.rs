@@ -45,8 +45,8 @@ impl Separator {
             row.flags.set(Flag::NoImpedance, impedance.is_none());
             if let Some(impedance) = impedance {
                 reflection(beat, &p[foot..], &u[foot..], impedance, &mut row);
-                let c = impedance * PA_PER_MMHG / self.density;
-                let intensity = Intensity::of_pressure_and_velocity(p, &u, beat.dt, self.density, c);
+                let c = impedance * PA_PER_MMHG / self.waves.density;
+                let intensity = Intensity::of_pressure_and_velocity(p, &u, beat.dt, self.waves.density, c);
                 (waves.peak_velocity, waves.c) = (Some(self.settings.peak_velocity), Some(c));
                 waves.waves = named_waves(beat, &intensity, beat.systole_end(), &mut waves.flags);
                 if self.wants_curves {
@@ -67,7 +67,7 @@ impl Separator {
         impedance: f64,
         intensity: &Intensity,
     ) -> Vec<ModelledWaveformRow> {
-        let parts = separation::pressure(p, u, impedance, self.undisturbed_pressure);
+        let parts = separation::pressure(p, u, impedance, self.waves.undisturbed_pressure);
         let (forward, backward) = (intensity.forward(), intensity.backward());
         let row = |i: usize| {
             let mut row = ModelledWaveformRow::default();

@@ -11,6 +11,7 @@ use dicrotic_schema::results::{NamedWaves, PowerRow, Wave, WavesRow};
 use dicrotic_schema::{Flag, Flags, Label, Signal};
 
 use self::settings::{Choice, Waves};
+pub(crate) use self::speeds::loop_flags;
 use self::speeds::{Estimate, Method, Speeds};
 use crate::beat::Beat;
 use crate::reservoir::Split;
@@ -94,7 +95,9 @@ impl<'a> WaveAnalysis<'a> {
         let own = own.and_then(|method| {
             method.of_pressure_and_velocity(self.beat, pex, uex, split.notch, self.settings)
         });
-        Some(self.pressure_and_velocity(row, (pex, uex), 0.0, split.notch, own.unwrap_or(measured), curves))
+        // Taking out the reservoir leaves the early reflection in the loop.
+        let speed = own.map_or(measured, |own| Estimate { doubts: measured.doubts, ..own });
+        Some(self.pressure_and_velocity(row, (pex, uex), 0.0, split.notch, speed, curves))
     }
 
     fn pressure_and_velocity(
@@ -141,7 +144,7 @@ impl<'a> WaveAnalysis<'a> {
                 let mut slope = wave_speed::upstroke_slope(&p[..=notch], q, beat.dt, self.settings.span());
                 let zc = slope.map(|slope| slope.c);
                 slope.iter_mut().for_each(|slope| slope.c /= zc_per_c.unwrap_or(f64::NAN));
-                (Estimate { method: "pq_loop", speed: slope, first: 0, is_loop: true }, zc)
+                (Estimate { doubts: self.speeds.loops, ..Estimate::new("pq_loop", slope, 0, true) }, zc)
             }
         };
         let mut power = PowerRow::default();

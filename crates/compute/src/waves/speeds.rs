@@ -42,11 +42,14 @@ impl Method {
         }
     }
 
+    /// The loops of velocity or flow, which a reflection biases in opposite ways.
+    const FLOW_LOOPS: [Method; 3] = [Method::PuLoop, Method::LnduLoop, Method::QaLoop];
+
     /// Its estimate; `None` if the signals for it were not recorded.
     fn of(self, vessel: &Vessel, settings: &Waves) -> Option<Estimate> {
         let Vessel { beat, p, d, a, u, q } = vessel;
         let (dt, density, span, notch) = (beat.dt, settings.density, settings.span(), beat.systole_end());
-        let from = |first: usize, speed| Estimate { method: self.name(), speed, first, is_loop: true };
+        let from = |first: usize, speed| Estimate::new(self.name(), speed, first, true);
         Some(match self {
             Method::PuLoop | Method::SumOfSquares => {
                 self.of_pressure_and_velocity(beat, (*p)?, u.as_deref()?, notch, settings)?
@@ -99,8 +102,26 @@ impl Method {
             ),
             _ => return None,
         };
-        Some(Estimate { method: self.name(), speed, first, is_loop: self == Method::PuLoop })
+        Some(Estimate::new(self.name(), speed, first, self == Method::PuLoop))
     }
+
+    /// The cross-checks that touch this method, given the [`loop_flags`].
+    fn doubts(self, loops: Flags) -> Flags {
+        match self {
+            Method::PuLoop | Method::SumOfSquares => loops,
+            Method::LnduLoop | Method::QaLoop => loops,
+            Method::BramwellHill | Method::LndpLoop | Method::D2pLoop => Flags::default(),
+        }
+    }
+}
+
+/// `loops_disagree` if any two of the beat's loops of velocity or flow do: it cannot be told which is right.
+pub(crate) fn loop_flags(vessel: &Vessel, settings: &Waves) -> Flags {
+    // Without an area there is just one loop, which need not be fitted for this.
+    let methods = Method::FLOW_LOOPS.into_iter().filter(|_| vessel.a.is_some());
+    let loops: Vec<WaveSpeed> = methods.filter_map(|method| method.of(vessel, settings)?.speed).collect();
+    let has_rival = |a| loops.iter().any(|b| wave_speed::loops_disagree(a, b, vessel.beat.dt));
+    Flags::when(Flag::LoopsDisagree, loops.iter().any(has_rival))
 }
 
 /// What one method made of a beat.
@@ -112,16 +133,27 @@ pub(super) struct Estimate {
     pub(super) first: usize,
     /// Whether it assumes a straight line.
     pub(super) is_loop: bool,
+    /// What the cross-checks have against it.
+    pub(super) doubts: Flags,
 }
 
 impl Estimate {
+    pub(super) fn new(
+        method: &'static str,
+        speed: Option<WaveSpeed>,
+        first: usize,
+        is_loop: bool,
+    ) -> Estimate {
+        Estimate { method, speed, first, is_loop, doubts: Flags::default() }
+    }
+
     pub(super) fn c(&self) -> Option<f64> {
         self.speed.map(|speed| speed.c)
     }
 
     pub(super) fn flags(&self) -> Flags {
         let Some(speed) = self.speed else { return Flag::NoWaveSpeed.into() };
-        let mut flags = Flags::default();
+        let mut flags = self.doubts;
         flags.set(Flag::LoopNotLinear, self.is_loop && speed.r_squared < 0.98);
         flags.set(Flag::UnusualWaveSpeed, speed.c < 1.0 || speed.c > 30.0);
         flags
@@ -142,21 +174,20 @@ impl Estimate {
 pub(super) struct Speeds {
     estimates: Vec<Estimate>,
     choice: Choice,
+    /// The [`loop_flags`].
+    pub(super) loops: Flags,
 }
 
 impl Speeds {
     pub(super) fn of(vessel: &Vessel, settings: &Waves) -> Speeds {
-        let mut estimates: Vec<_> =
-            Method::ALL.into_iter().filter_map(|method| method.of(vessel, settings)).collect();
+        let loops = loop_flags(vessel, settings);
+        let checked =
+            |method: Method| Some(Estimate { doubts: method.doubts(loops), ..method.of(vessel, settings)? });
+        let mut estimates: Vec<_> = Method::ALL.into_iter().filter_map(checked).collect();
         if let Choice::Fixed(c) = settings.wave_speed {
-            estimates.push(Estimate {
-                method: FIXED,
-                speed: Some(WaveSpeed::given(c)),
-                first: 0,
-                is_loop: false,
-            });
+            estimates.push(Estimate::new(FIXED, Some(WaveSpeed::given(c)), 0, false));
         }
-        Speeds { estimates, choice: settings.wave_speed }
+        Speeds { estimates, choice: settings.wave_speed, loops }
     }
 
     /// The estimate that separates the waves of a pair whose own loop is `own`.
@@ -167,7 +198,7 @@ impl Speeds {
             Choice::Fixed(_) => FIXED,
         };
         let found = self.estimates.iter().find(|estimate| estimate.method == method);
-        found.copied().unwrap_or(Estimate { method, speed: None, first: 0, is_loop: false })
+        found.copied().unwrap_or(Estimate::new(method, None, 0, false))
     }
 
     pub(super) fn rows(&self, beat: &Beat, density: f64) -> impl Iterator<Item = WaveSpeedRow> {
