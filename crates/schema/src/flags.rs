@@ -124,6 +124,9 @@ flags! {
     NoBcw = "no_bcw",
     /// There is no forward expansion wave.
     NoFew = "no_few",
+    /// With this modelled flow, a backward wave is only a copy of the forward wave's own peak, and no later
+    /// one stands apart from it. That wave, the BCW or the BEW, is null.
+    WaveNotDistinct = "wave_not_distinct",
     /// Flow was not measured, but is velocity times area.
     FlowFromVelocity = "flow_from_velocity",
     /// Without an area, impedance and wave speed cannot be turned into one another, and one is null.

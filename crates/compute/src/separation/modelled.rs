@@ -48,7 +48,8 @@ impl Separator {
                 let c = impedance * PA_PER_MMHG / self.waves.density;
                 let intensity = Intensity::of_pressure_and_velocity(p, &u, beat.dt, self.waves.density, c);
                 (waves.peak_velocity, waves.c) = (Some(self.settings.peak_velocity), Some(c));
-                waves.waves = named_waves(beat, &intensity, beat.systole_end(), &mut waves.flags);
+                waves.waves =
+                    named_waves(beat, intensity.distinct_waves(foot, beat.systole_end()), &mut waves.flags);
                 if self.wants_curves {
                     rows.waveforms_modelled.extend(self.curves(vessel, flow, (p, &u), impedance, &intensity));
                 }

@@ -126,7 +126,7 @@ impl<'a> WaveAnalysis<'a> {
         (row.speed, row.c_method) = (speed.cells(self.beat), speed.method);
         row.flags |= speed.flags();
         if let Some(c) = speed.c() {
-            row.waves = named_waves(self.beat, &intensity(c), notch, &mut row.flags);
+            row.waves = named_waves(self.beat, intensity(c).waves(self.beat.foot, notch), &mut row.flags);
         }
         row
     }
@@ -184,8 +184,7 @@ impl<'a> WaveAnalysis<'a> {
 }
 
 /// The waves of a beat as cells. Those of the three main ones that are absent are added to `flags`.
-pub(crate) fn named_waves(beat: &Beat, intensity: &Intensity, notch: usize, flags: &mut Flags) -> NamedWaves {
-    let waves = intensity.waves(beat.foot, notch);
+pub(crate) fn named_waves(beat: &Beat, waves: intensity::Waves, flags: &mut Flags) -> NamedWaves {
     let cells = |wave: Option<intensity::Wave>| {
         let mut cells = Wave::default();
         if let Some(wave) = wave {
@@ -212,5 +211,6 @@ pub(crate) fn named_waves(beat: &Beat, intensity: &Intensity, notch: usize, flag
     for (wave, absent) in [(waves.fcw, Flag::NoFcw), (waves.bcw, Flag::NoBcw), (waves.few, Flag::NoFew)] {
         flags.set(absent, wave.is_none());
     }
+    flags.set(Flag::WaveNotDistinct, waves.lacks_distinct_echo);
     named
 }

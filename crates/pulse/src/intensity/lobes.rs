@@ -8,6 +8,9 @@ use crate::samples::vertex;
 /// A wave ends where its intensity falls under this share of its peak.
 const EDGE: f64 = 0.05;
 
+/// Two peaks are told apart where intensity is under this share of a peak between them.
+const RESOLVED: f64 = 0.5;
+
 /// Peaks within this ratio are equal, and the first counts. Rounded data have many such ties.
 const TIED: f64 = 1.0 + 1e-4;
 
@@ -19,6 +22,8 @@ pub(super) struct Lobes<'a> {
     pub(super) weight: &'a Weight,
     pub(super) sign: f64,
     pub(super) dt: f64,
+    /// No wave extends back beyond this step.
+    pub(super) first: usize,
 }
 
 /// One side of a wave, from its peak outwards, in samples.
@@ -61,7 +66,8 @@ impl Lobes<'_> {
         let offset = size(top.wrapping_sub(1))
             .zip(size(top + 1))
             .map_or(0.0, |(last, next)| vertex(&[last, peak, next], 1));
-        let (before, after) = (self.flank(top, (0..top).rev())?, self.flank(top, top + 1..self.steps.len())?);
+        let (before, after) =
+            (self.flank(top, (self.first..top).rev())?, self.flank(top, top + 1..self.steps.len())?);
         let time = |offset: f64| (top as f64 + 0.5 + offset) * self.dt;
         Some(Wave {
             peak,
@@ -71,6 +77,33 @@ impl Lobes<'_> {
             end: time(after.length),
             pressure_effect: self.sign * (before.pressure + after.pressure),
         })
+    }
+
+    /// The first step after a wave's peak at which its intensity has halved.
+    pub(super) fn crest_end(self, wave: &Wave) -> usize {
+        let is_on_crest = |&i: &usize| self.at(i).is_some_and(|(_, size)| size > RESOLVED * wave.peak);
+        let top = self.top(wave);
+        top + (top..self.steps.len()).take_while(is_on_crest).count()
+    }
+
+    /// The step of a wave's peak.
+    pub(super) fn top(self, wave: &Wave) -> usize {
+        (wave.time / self.dt) as usize
+    }
+
+    /// The largest wave in `window` that is parted from `other` by a trough of under half its own peak. It
+    /// extends no further back than that trough.
+    pub(super) fn largest_apart(self, other: &Wave, window: Range<usize>, floor: f64) -> Option<Wave> {
+        let (mut trough, mut lowest) = (self.top(other), other.peak);
+        for i in trough..window.end {
+            let (_, size) = self.at(i)?;
+            if size <= lowest {
+                (trough, lowest) = (i, size);
+            } else if i >= window.start && RESOLVED * size > lowest {
+                return Lobes { first: trough, ..self }.largest(i..window.end, floor.max(lowest / RESOLVED));
+            }
+        }
+        None
     }
 
     /// Trapezoids out to the interpolated point where the wave ends, or to the last sample.

@@ -5,6 +5,8 @@
 
 mod lobes;
 
+use std::ops::Range;
+
 use self::lobes::Lobes;
 use crate::PA_PER_MMHG;
 use crate::samples::count;
@@ -56,6 +58,8 @@ pub struct Waves {
     pub few: Option<Wave>,
     /// The backward expansion wave that follows it.
     pub bew: Option<Wave>,
+    /// Whether [`Intensity::distinct_waves`] left out a BCW or BEW, and found none to take its place.
+    pub lacks_distinct_echo: bool,
 }
 
 /// Forward and backward intensity between each sample and the next.
@@ -155,11 +159,25 @@ impl Intensity {
 
     /// The largest wave of each kind, given the samples of the foot and the notch.
     pub fn waves(&self, foot: usize, notch: usize) -> Waves {
+        self.find(foot, notch, false)
+    }
+
+    /// The [`waves`](Self::waves) of a modelled velocity.
+    ///
+    /// Where a model misses a quick change of pressure, dP+ and dP− each get half of it, so the forward wave
+    /// has a backward copy at the same instant. An echo takes time. Here a backward wave must peak after the
+    /// intensity of its forward wave has halved; if the largest does not, the next that stands apart is taken.
+    pub fn distinct_waves(&self, foot: usize, notch: usize) -> Waves {
+        self.find(foot, notch, true)
+    }
+
+    fn find(&self, foot: usize, notch: usize, must_be_distinct: bool) -> Waves {
         let lobes = |way: usize, sign: f64| Lobes {
             steps: &self.steps[way],
             weight: &self.weight,
             sign,
             dt: self.dt,
+            first: 0,
         };
         let index = |time: f64| (time / self.dt) as usize;
         let after_notch = |time: f64| notch.saturating_add(count(time, self.dt));
@@ -170,12 +188,26 @@ impl Intensity {
         let after_fcw = fcw.map_or(foot, |fcw| index(fcw.time));
         let few = lobes(0, -1.0).largest(late..after_notch(AFTER_NOTCH), floor);
         let before_few = few.map_or(usize::MAX, |few| index(few.start));
+        let mut lacks_distinct_echo = false;
+        let mut echo = |forward: Option<Wave>, sign: f64, window: Range<usize>| {
+            let (backward, end) = (lobes(1, sign), window.end);
+            let largest = backward.largest(window, floor)?;
+            let crest_end =
+                forward.filter(|_| must_be_distinct).map_or(0, |wave| lobes(0, sign).crest_end(&wave));
+            if backward.top(&largest) >= crest_end {
+                return Some(largest);
+            }
+            let later = backward.largest_apart(&largest, crest_end..end, floor);
+            lacks_distinct_echo |= later.is_none();
+            later
+        };
         Waves {
             fcw,
-            bcw: lobes(1, 1.0).largest(after_fcw..notch, floor),
+            bcw: echo(fcw, 1.0, after_fcw..notch),
             x: lobes(0, -1.0).before(before_few).largest(after_fcw..late, X_MARGIN * floor),
             few,
-            bew: lobes(1, -1.0).largest(few.map_or(late, |few| index(few.time))..after_notch(ECHO), floor),
+            bew: echo(few, -1.0, few.map_or(late, |few| index(few.time))..after_notch(ECHO)),
+            lacks_distinct_echo,
         }
     }
 }
@@ -202,7 +234,7 @@ mod tests {
 
     #[test]
     fn without_an_echo_there_are_only_two_waves() {
-        let Waves { fcw, bcw, x, few, bew } = waves(6.0, 0.0, 0.1, 0.005);
+        let Waves { fcw, bcw, x, few, bew, .. } = waves(6.0, 0.0, 0.1, 0.005);
         assert_eq!([fcw, bcw, x, few, bew].map(|wave| wave.is_some()), [true, false, false, true, false]);
     }
 
@@ -240,6 +272,33 @@ mod tests {
                 prop_assert!((wave.pressure_effect / (size * 30.0 * cut.cos()) - 1.0).abs() < 0.006, "{wave:?}");
                 prop_assert!((wave.time - time).abs() < 1e-4, "{wave:?}");
             }
+        }
+
+        #[test]
+        fn a_copy_of_the_forward_wave_gives_way_to_the_echo_or_to_nothing(
+            copy in 0.3..0.8f64, size in 0.1..0.25f64, delay in 0.08..0.11f64, rate in 200.0..2000.0f64,
+        ) {
+            let step = |t: f64, at: f64| (PI / 2.0 * ((t - at) / 0.05).clamp(0.0, 1.0)).sin().powi(2);
+            let forward = |t: f64| 30.0 * step(t, 0.02) - 20.0 * step(t, 0.25);
+            let intensity = |size: f64| {
+                let signals = |t: f64| {
+                    let (out, back) = (forward(t), copy * forward(t) + size * forward(t - delay));
+                    (out + back, (out - back) * PA_PER_MMHG / (RHO * 6.0))
+                };
+                let (p, u): (Vec<f64>, Vec<f64>) = (0..rate as usize).map(|i| signals(i as f64 / rate)).unzip();
+                Intensity::of_pressure_and_velocity(&p, &u, 1.0 / rate, RHO, 6.0)
+            };
+            let notch = (0.3 * rate) as usize;
+            let (plain, found) = (intensity(size).waves(0, notch), intensity(size).distinct_waves(0, notch));
+            prop_assert!((plain.bcw.unwrap().time - plain.fcw.unwrap().time).abs() < 1e-6);
+            for (out, back) in [(found.fcw, found.bcw), (found.few, found.bew)] {
+                let (out, back) = (out.unwrap(), back.unwrap());
+                prop_assert!((back.time - out.time - delay).abs() < 1e-3);
+                prop_assert!((back.area / out.area / (size * size) - 1.0).abs() < 0.02);
+            }
+            let alone = intensity(0.0).distinct_waves(0, notch);
+            prop_assert!(alone.bcw.is_none() && alone.bew.is_none());
+            prop_assert!(alone.lacks_distinct_echo && !found.lacks_distinct_echo);
         }
 
         #[test]
