@@ -6,6 +6,8 @@ use dicrotic_pulse::samples::{integral, max, min};
 use dicrotic_schema::results::{BeatKey, BeatRow};
 use dicrotic_schema::{Flags, Signal};
 
+use crate::beats::ejection::WidthScales;
+
 /// The signals of a recording or of a beat, by kind.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Signals([Option<Vec<f64>>; Signal::ALL.len()]);
@@ -44,6 +46,7 @@ pub(crate) struct Beat {
     /// The pressure of a file that holds just this cycle, and where the beat lies in it.
     pub(crate) as_filed: Option<(Vec<f64>, Bounds)>,
     pub(crate) cuff_map: Option<f64>,
+    pub(crate) width_scales: WidthScales,
     pub(crate) flags: Flags,
 }
 
@@ -88,6 +91,8 @@ impl Beat {
         row.sbp = self.pressure().map(max);
         row.dbp = self.pressure().map(min);
         row.map = self.pressure().map(|p| integral(p, self.dt) / self.period());
+        (row.flow_width_scale, row.velocity_width_scale) =
+            (self.width_scales.flow, self.width_scales.velocity);
         row.accepted = true;
         row.quality = self.quality;
         row.flags = self.flags;

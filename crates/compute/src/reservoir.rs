@@ -2,8 +2,8 @@
 
 use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
 use dicrotic_pulse::samples::{argmax, integral, max, mean_square, min};
-use dicrotic_schema::Flag;
 use dicrotic_schema::results::ReservoirRow;
+use dicrotic_schema::{Flag, Flags};
 
 use crate::beat::Beat;
 use crate::variants::axes::{Curve, PInf, Pn, Solver, VelocityFrom};
@@ -33,6 +33,8 @@ pub(crate) struct Sweep<'a> {
     beat: &'a Beat,
     p: &'a [f64],
     u: Option<&'a [f64]>,
+    /// For the rows that have a reservoir velocity.
+    pu_flags: Flags,
     dbp: f64,
     windows: Memo<Window, Option<Diastole>>,
     /// By notch.
@@ -54,7 +56,16 @@ impl<'a> Sweep<'a> {
     pub(crate) fn new(vessel: &'a Vessel) -> Option<Sweep<'a>> {
         let (beat, u) = (vessel.beat, vessel.u.as_deref());
         let (p, dbp) = (vessel.p?, min(beat.pressure()?));
-        Some(Sweep { beat, p, u, dbp, windows: Memo::new(), systoles: Memo::new(), fits: Memo::new() })
+        Some(Sweep {
+            beat,
+            p,
+            u,
+            pu_flags: vessel.pu_flags,
+            dbp,
+            windows: Memo::new(),
+            systoles: Memo::new(),
+            fits: Memo::new(),
+        })
     }
 
     pub(crate) fn split(&mut self, variant: &Variant) -> Split {
@@ -90,6 +101,7 @@ impl<'a> Sweep<'a> {
         let ur = reservoir::velocity(if from_pr { &pr } else { self.p }, u, diastole, decay.p_inf)
             .ok_or(Flag::UrUndefined)?;
         let uex = difference(u, &ur);
+        split.row.flags |= self.pu_flags;
         split.row.ur_max = Some(max(&ur[self.beat.foot..]));
         split.row.uex_max = Some(max(&uex[self.beat.foot..]));
         split.uex = Some(uex);

@@ -77,6 +77,12 @@ flags! {
     InvertedVelocity = "inverted_velocity",
     /// Velocity or flow does not rise at the foot: set `align` if it was recorded early or late.
     Misaligned = "misaligned",
+    /// Flow or velocity stops in diastole, as the aorta's does, but lasts over 1.15 times the ejection of
+    /// pressure. Check the notch and `align`, or set `match_ejection`.
+    FlowOutlastsEjection = "flow_outlasts_ejection",
+    /// `match_ejection` left flow or velocity as it was: it does not stop in diastole, does not keep time
+    /// with pressure, lasts under half or over twice the ejection, or there is no pressure with a notch.
+    FlowNotMatched = "flow_not_matched",
     /// No notch was found, so nothing that needs diastole could be computed.
     NoNotch = "no_notch",
     /// The fitting window has too few samples for its parameters.

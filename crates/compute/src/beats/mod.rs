@@ -4,6 +4,7 @@ mod align;
 mod calibrate;
 mod checks;
 mod continuous;
+pub(crate) mod ejection;
 pub(crate) mod settings;
 mod single;
 mod trace;
@@ -81,6 +82,9 @@ fn find(recording: Recording, settings: &Beats, row: &mut RecordingRow) -> Resul
         (Some(cut.each.len().max(1) as i32), Some(accepted.max(1) as i32));
     let are_few = cut.mode != Mode::Single && (accepted < 3 || 2 * accepted < cut.each.len());
     cut.beats().for_each(|beat| beat.flags.set(Flag::FewBeats, are_few));
+    if settings.match_ejection {
+        cut.beats().for_each(ejection::match_widths);
+    }
     Ok(cut.into_found())
 }
 

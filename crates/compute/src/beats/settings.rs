@@ -14,6 +14,8 @@ pub struct Beats {
     pub(super) smoothing: Smoothing,
     /// How velocity and flow are aligned with pressure or diameter.
     pub(super) align: Align,
+    /// Whether the width of aortic flow and velocity is scaled, about the foot, to the ejection of pressure.
+    pub(super) match_ejection: bool,
     /// The start of the part to analyse, in the file's own time. A manifest's `start_s` overrules it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) start_s: Option<f64>,
@@ -36,6 +38,7 @@ impl Default for Beats {
             mode: Mode::Auto,
             smoothing: Smoothing::Auto,
             align: Align::None,
+            match_ejection: false,
             start_s: None,
             end_s: None,
             reject: true,

@@ -103,6 +103,7 @@ impl Trace {
             quality: None,
             as_filed: None,
             cuff_map: self.about.map,
+            width_scales: Default::default(),
             flags: self.flags,
         }
     }

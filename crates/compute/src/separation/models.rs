@@ -104,7 +104,7 @@ impl<'a> Models<'a> {
 
     fn excess(&self, found: &mut Modelled) -> Result<Vec<f64>, Flag> {
         // Without velocity, whose flags do not concern this flow.
-        let vessel = Vessel { beat: self.beat, p: self.vessel.p, d: None, a: None, u: None, q: None };
+        let vessel = self.vessel.pressure_alone();
         let split = Sweep::new(&vessel).ok_or(Flag::NoFit)?.split(&self.separator.variant);
         found.flags |= split.row.flags;
         split.pex.filter(|pex| max(&pex[self.beat.foot..]) > 0.0).ok_or(Flag::NoFit)

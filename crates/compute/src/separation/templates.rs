@@ -9,14 +9,11 @@ use dicrotic_schema::{Flag, Label};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::beats::{self, settings::Beats};
+use crate::beats::{self, ejection, settings::Beats};
 use crate::vessel::Vessel;
 
 /// Recordings that are read together.
 const AT_ONCE: usize = 16;
-
-/// A flow with one of these flags does not keep time with pressure, or is upside down.
-const UNFIT: [Flag; 3] = [Flag::InvertedVelocity, Flag::Misaligned, Flag::Unsynchronised];
 
 /// The shape of ejection for each subject.
 pub struct Templates {
@@ -111,7 +108,10 @@ impl Templates {
 fn mean_shape(recording: Recording, settings: &Beats) -> Option<(Label, Vec<f64>)> {
     let (subject, mut mean) = (recording.subject.clone(), Mean::default());
     let found = beats::of(recording, settings, &mut RecordingRow::default()).ok()?;
-    let usable = found.analysed.iter().filter(|beat| !UNFIT.iter().any(|&flag| beat.flags.has(flag)));
+    let usable = found
+        .analysed
+        .iter()
+        .filter(|beat| ejection::keeps_time(beat) && !beat.flags.has(Flag::FlowNotMatched));
     let shapes = usable.filter(|beat| beat.pressure().is_some()).filter_map(|beat| {
         Shape::of_measured(Vessel::of(beat).flow_or_velocity()?.get(beat.foot..)?, beat.ejection_steps()?)
     });

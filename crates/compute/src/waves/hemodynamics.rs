@@ -28,6 +28,9 @@ pub(super) fn row(vessel: &Vessel, settings: &Waves) -> Option<HemodynamicsRow> 
     let (own, cuff) = (beat.pressure().map(mean), beat.cuff_map);
     let map = if beat.flags.has(Flag::PressureFromDiameter) { cuff.or(own) } else { own.or(cuff) };
     row.resistance = map.zip(row.mean_flow.filter(|&flow| flow > 0.0)).map(|(map, flow)| map / flow);
+    if row.resistance.is_some() {
+        row.flags |= vessel.pq_flags;
+    }
     row.womersley = row.d_mean.map(|d| womersley(d, beat.period(), density, viscosity));
     [row.reynolds, row.reynolds_peak] =
         [row.u_mean, row.u_max].map(|u| Some(reynolds(row.d_mean?, u?, density, viscosity)));

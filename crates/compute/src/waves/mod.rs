@@ -34,7 +34,7 @@ impl<'a> WaveAnalysis<'a> {
 
     /// Every pair of the unsplit signals, whose variant is `measured`.
     pub(crate) fn measured(&self, measured: &Label, rows: &mut Rows, curves: &mut Waveforms) {
-        let (Vessel { beat, p, d, a, u, q }, density) = (self.vessel, self.settings.density);
+        let (Vessel { beat, p, d, a, u, q, .. }, density) = (self.vessel, self.settings.density);
         rows.wave_speed.extend(self.speeds.rows(beat, density));
         rows.hemodynamics.extend(hemodynamics::row(self.vessel, self.settings));
         let start = |flags| self.row(measured, flags);
@@ -46,7 +46,7 @@ impl<'a> WaveAnalysis<'a> {
         if let Some(p) = p {
             let (speed, level) = (self.speeds.chosen(Method::PuLoop), self.settings.undisturbed_pressure);
             rows.waves_pu.push(self.pressure_and_velocity(
-                start(beat.flags),
+                start(beat.flags | self.vessel.pu_flags),
                 (p, u),
                 level,
                 notch,

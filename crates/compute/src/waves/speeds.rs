@@ -47,7 +47,7 @@ impl Method {
 
     /// Its estimate; `None` if the signals for it were not recorded.
     fn of(self, vessel: &Vessel, settings: &Waves) -> Option<Estimate> {
-        let Vessel { beat, p, d, a, u, q } = vessel;
+        let Vessel { beat, p, d, a, u, q, .. } = vessel;
         let (dt, density, span, notch) = (beat.dt, settings.density, settings.span(), beat.systole_end());
         let from = |first: usize, speed| Estimate::new(self.name(), speed, first, true);
         Some(match self {
@@ -106,9 +106,9 @@ impl Method {
     }
 
     /// The cross-checks that touch this method, given the [`loop_flags`].
-    fn doubts(self, loops: Flags) -> Flags {
+    fn doubts(self, vessel: &Vessel, loops: Flags) -> Flags {
         match self {
-            Method::PuLoop | Method::SumOfSquares => loops,
+            Method::PuLoop | Method::SumOfSquares => loops | vessel.pu_flags,
             Method::LnduLoop | Method::QaLoop => loops,
             Method::BramwellHill | Method::LndpLoop | Method::D2pLoop => Flags::default(),
         }
@@ -181,8 +181,9 @@ pub(super) struct Speeds {
 impl Speeds {
     pub(super) fn of(vessel: &Vessel, settings: &Waves) -> Speeds {
         let loops = loop_flags(vessel, settings);
-        let checked =
-            |method: Method| Some(Estimate { doubts: method.doubts(loops), ..method.of(vessel, settings)? });
+        let checked = |method: Method| {
+            Some(Estimate { doubts: method.doubts(vessel, loops), ..method.of(vessel, settings)? })
+        };
         let mut estimates: Vec<_> = Method::ALL.into_iter().filter_map(checked).collect();
         if let Choice::Fixed(c) = settings.wave_speed {
             estimates.push(Estimate::new(FIXED, Some(WaveSpeed::given(c)), 0, false));

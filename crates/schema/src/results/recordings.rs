@@ -78,6 +78,11 @@ row! {
         Metric dbp: Option<f64> = "mmHg";
         /// Mean pressure over the beat.
         Metric map: Option<f64> = "mmHg";
+        /// The factor by which `match_ejection` multiplied the width of flow, and so its stroke volume; null
+        /// if flow was left as it was.
+        Detail flow_width_scale: Option<f64> = "1";
+        /// The same for velocity.
+        Detail velocity_width_scale: Option<f64> = "1";
         /// Whether the beat is used.
         Detail accepted: bool;
         /// Why it is not: `ectopic`, `pause`, `damped`, `clipped`, `artefact` or `implausible`.

@@ -119,6 +119,12 @@ impl Writer<'_> {
             }
             _ => {}
         }
+        if settings["match_ejection"] == true {
+            self.say(
+                "The width of aortic flow and velocity was scaled about the foot to the ejection time of \
+                pressure, keeping the peak, except in beats flagged flow_not_matched.",
+            );
+        }
         for (method, _) in calibration.counts() {
             let to = match method {
                 "sbp_dbp" => "systolic and diastolic cuff pressure".to_owned(),
