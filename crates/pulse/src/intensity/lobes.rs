@@ -79,11 +79,11 @@ impl Lobes<'_> {
         })
     }
 
-    /// The first step after a wave's peak at which its intensity has halved.
+    /// The step from which a wave stays under half of its peak. Ripples may take it under that sooner.
     pub(super) fn crest_end(self, wave: &Wave) -> usize {
         let is_on_crest = |&i: &usize| self.at(i).is_some_and(|(_, size)| size > RESOLVED * wave.peak);
         let top = self.top(wave);
-        top + (top..self.steps.len()).take_while(is_on_crest).count()
+        (top..=(wave.end / self.dt) as usize).rfind(is_on_crest).unwrap_or(top) + 1
     }
 
     /// The step of a wave's peak.
@@ -95,7 +95,7 @@ impl Lobes<'_> {
     /// extends no further back than that trough.
     pub(super) fn largest_apart(self, other: &Wave, window: Range<usize>, floor: f64) -> Option<Wave> {
         let (mut trough, mut lowest) = (self.top(other), other.peak);
-        for i in trough..window.end {
+        for i in self.top(other)..window.end {
             let (_, size) = self.at(i)?;
             if size <= lowest {
                 (trough, lowest) = (i, size);

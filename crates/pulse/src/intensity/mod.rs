@@ -167,6 +167,7 @@ impl Intensity {
     /// Where a model misses a quick change of pressure, dP+ and dP− each get half of it, so the forward wave
     /// has a backward copy at the same instant. An echo takes time. Here a backward wave must peak after the
     /// intensity of its forward wave has halved; if the largest does not, the next that stands apart is taken.
+    /// The BCW must also peak before the FEW does: after that, it is only the model's flow coming to a stop.
     pub fn distinct_waves(&self, foot: usize, notch: usize) -> Waves {
         self.find(foot, notch, true)
     }
@@ -189,6 +190,7 @@ impl Intensity {
         let few = lobes(0, -1.0).largest(late..after_notch(AFTER_NOTCH), floor);
         let before_few = few.map_or(usize::MAX, |few| index(few.start));
         let mut lacks_distinct_echo = false;
+        let bcw_end = few.filter(|_| must_be_distinct).map_or(notch, |few| index(few.time).min(notch));
         let mut echo = |forward: Option<Wave>, sign: f64, window: Range<usize>| {
             let (backward, end) = (lobes(1, sign), window.end);
             let largest = backward.largest(window, floor)?;
@@ -203,7 +205,7 @@ impl Intensity {
         };
         Waves {
             fcw,
-            bcw: echo(fcw, 1.0, after_fcw..notch),
+            bcw: echo(fcw, 1.0, after_fcw..bcw_end),
             x: lobes(0, -1.0).before(before_few).largest(after_fcw..late, X_MARGIN * floor),
             few,
             bew: echo(few, -1.0, few.map_or(late, |few| index(few.time))..after_notch(ECHO)),
@@ -299,6 +301,21 @@ mod tests {
             let alone = intensity(0.0).distinct_waves(0, notch);
             prop_assert!(alone.bcw.is_none() && alone.bew.is_none());
             prop_assert!(alone.lacks_distinct_echo && !found.lacks_distinct_echo);
+        }
+
+        #[test]
+        fn a_flow_that_stops_abruptly_makes_no_bcw(size in 0.1..0.3f64, rate in 200.0..2000.0f64) {
+            let step = |t: f64, at: f64, width: f64| (PI / 2.0 * ((t - at) / width).clamp(0.0, 1.0)).sin().powi(2);
+            let signals = |t: f64| {
+                let out = 30.0 * step(t, 0.02, 0.05) - 20.0 * step(t, 0.22, 0.05);
+                let back = 30.0 * size * step(t, 0.12, 0.05) + 8.0 * step(t, 0.27, 0.02);
+                (out + back, (out - back) * PA_PER_MMHG / (RHO * 6.0))
+            };
+            let (p, u): (Vec<f64>, Vec<f64>) = (0..rate as usize).map(|i| signals(i as f64 / rate)).unzip();
+            let intensity = Intensity::of_pressure_and_velocity(&p, &u, 1.0 / rate, RHO, 6.0);
+            let notch = (0.3 * rate) as usize;
+            prop_assert!(intensity.waves(0, notch).bcw.unwrap().time > 0.27);
+            prop_assert!((intensity.distinct_waves(0, notch).bcw.unwrap().time - 0.145).abs() < 1e-3);
         }
 
         #[test]
