@@ -6,6 +6,7 @@ mod bad_input;
 mod beats;
 mod changed_input;
 mod contour;
+mod cross_checks;
 mod export;
 mod first_look;
 mod flow_models;

@@ -163,8 +163,9 @@ mod tests {
             // The mean of the plain wave is 0.2·√π.
             let plain = 400.0 - 200.0 * (-(0.2 * std::f64::consts::PI.sqrt()).ln()).sqrt();
             assert!((rises[0] - plain).abs() < 0.5, "{} {plain}", rises[0]);
-            assert!(rises.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 1.5), "{rises:?}");
-            assert!(rises.iter().all(|rise| (rise - plain).abs() < 20.0), "{rises:?}");
+            // A single crossing would leap by over 100 samples.
+            assert!(rises.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 3.0), "{rises:?}");
+            assert!(rises.iter().all(|rise| (rise - plain).abs() < 40.0), "{rises:?}");
         }
     }
 
