@@ -23,8 +23,8 @@ fn correlation(pairs: &[(f64, f64)]) -> f64 {
         / (mean(&|x, _| (x - mx).powi(2)) * mean(&|_, y| (y - my).powi(2))).sqrt()
 }
 
-/// Prints the rows of the table under `heading`, and compares them with the page's.
-fn check(heading: &str, input: &str) {
+/// The start of each model's row, and its figures. Flows that could not be matched are left out.
+fn compare(input: &str) -> [(String, Vec<f64>); 8] {
     let lab = Lab::new();
     lab.run(&format!("run PIPELINES/flow-models.toml --out first {input}"));
     lab.run(&format!("run PIPELINES/flow-models.toml --out other {input} {OTHER_FORMS}"));
@@ -38,32 +38,52 @@ fn check(heading: &str, input: &str) {
         ("first", "combined", ""),
         ("first", "excess", ""),
     ];
-    let found = rows.map(|(out, flow, form)| {
+    rows.map(|(out, flow, form)| {
         let all = lab.table(&format!("{out}/separation"));
         let measured = all.only("flow", "measured");
-        let has_flow = all.only("flow", flow);
-        let recordings = measured.texts("recording");
-        let keep = has_flow.texts("recording").iter().map(|name| Some(recordings.contains(name))).collect();
-        let modelled = Table(arrow_select::filter::filter_record_batch(&has_flow.0, &keep).unwrap());
+        let usable: Vec<&str> = (measured.texts("recording").into_iter().zip(measured.texts("flags")))
+            .filter_map(|(name, flags)| (!flags.contains("flow_not_matched")).then_some(name))
+            .collect();
+        let keep = all.texts("recording").iter().map(|name| Some(usable.contains(name))).collect();
+        let kept = Table(arrow_select::filter::filter_record_batch(&all.0, &keep).unwrap());
+        let (modelled, measured) = (kept.only("flow", flow), kept.only("flow", "measured"));
         let [pf, pb, rm] =
             ["pf_amplitude", "pb_amplitude", "rm"].map(|column| pairs(&modelled, &measured, column));
         let error =
             median(modelled.numbers("flow_rmse").into_iter().filter(|error| error.is_finite()).collect());
         let bias = median(rm.iter().map(|(modelled, measured)| modelled - measured).collect());
-        let figures = [rm.len() as f64, error, correlation(&pf), correlation(&pb), correlation(&rm), bias];
+        let figures =
+            vec![rm.len() as f64, error, correlation(&pf), correlation(&pb), correlation(&rm), bias];
         (format!("| `{flow}`{form} |"), figures)
-    });
-    let line = |(name, [n, error, pf, pb, rm, bias]): &(String, [f64; 6])| {
-        format!("{name} {n} | {error:.1} | {pf:.2} | {pb:.2} | {rm:.2} | {bias:+.2} |\n")
-    };
-    println!("\n### {heading}\n{}", found.iter().map(line).collect::<String>());
+    })
+}
+
+/// With `match_ejection`, and then r for RM without it.
+fn compare_matched(input: &str) -> [(String, Vec<f64>); 8] {
+    let mut found = compare(&format!("{input} --set beats.match_ejection=true"));
+    found
+        .iter_mut()
+        .zip(compare(input))
+        .for_each(|((_, figures), (_, unmatched))| figures.push(unmatched[4]));
+    found
+}
+
+/// Prints the rows of the table under `heading`, and compares them with the page's.
+fn check(heading: &str, found: [(String, Vec<f64>); 8]) {
+    const DECIMALS: [usize; 7] = [0, 1, 2, 2, 2, 2, 2];
+    println!("\n### {heading}");
+    for (name, figures) in &found {
+        let cells = figures.iter().zip(DECIMALS).map(|(figure, decimals)| format!(" {figure:.decimals$} |"));
+        println!("{name}{}", cells.collect::<String>());
+    }
     let (_, section) = PAGE.split_once(&format!("### {heading}")).unwrap();
     for (name, figures) in found {
         let stated = section.lines().find_map(|line| line.strip_prefix(&name)).unwrap();
         let stated: Vec<f64> =
             stated.split('|').filter_map(|cell| cell.trim().replace('−', "-").parse().ok()).collect();
-        for (i, tolerance) in [0.0, 0.06, 0.006, 0.006, 0.006, 0.006].into_iter().enumerate() {
-            assert_near(figures[i], stated[i], tolerance);
+        assert_eq!(figures.len(), stated.len(), "{name}");
+        for ((figure, stated), decimals) in figures.into_iter().zip(stated).zip(DECIMALS) {
+            assert_near(figure, stated, 0.6 / 10f64.powi(decimals as i32));
         }
     }
 }
@@ -71,13 +91,16 @@ fn check(heading: &str, input: &str) {
 #[test]
 #[ignore = "needs DICROTIC_REFERENCE_DATA"]
 fn human_beats_with_edited_flow() {
-    check("Human beats, edited flow", &format!("{HUMAN} --set input.channels.flow=q_mL_s"));
+    check("Human beats, edited flow", compare_matched(&format!("{HUMAN} --set input.channels.flow=q_mL_s")));
 }
 
 #[test]
 #[ignore = "needs DICROTIC_REFERENCE_DATA"]
 fn human_beats_with_velocity_as_traced() {
-    check("Human beats, velocity as traced", &format!("{HUMAN} --set input.channels.velocity=u_raw_m_s"));
+    check(
+        "Human beats, velocity as traced",
+        compare_matched(&format!("{HUMAN} --set input.channels.velocity=u_raw_m_s")),
+    );
 }
 
 #[test]
@@ -89,5 +112,11 @@ fn the_pulse_wave_database() {
         )
     };
     let channels = [channel("pressure", 'P', "mmHg"), channel("flow", 'Q', "m3/s")].join(" ");
-    check("Simulated beats", &format!("--set input.sample_rate_hz=500 {channels}"));
+    check("Simulated beats", compare(&format!("--set input.sample_rate_hz=500 {channels}")));
+}
+
+#[test]
+#[ignore = "needs DICROTIC_REFERENCE_DATA"]
+fn pig_aortas_with_measured_flow() {
+    check("Pig aortas", compare("--input DATA/pig-aorta/pig_*.csv"));
 }
