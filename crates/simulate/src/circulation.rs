@@ -1,32 +1,37 @@
-//! One subject's heart and arteries, tuned to their brachial pressures.
+//! One subject's heart and arteries, tuned to their brachial or, in a rodent, aortic pressures.
 
-use crate::anatomy::{self, BRACHIAL, CAROTID};
+use crate::anatomy::{self, site};
 use crate::inflow::Inflow;
+use crate::landmarks::Landmarks;
 use crate::population::Subject;
 use crate::rhythm::Rhythm;
-use crate::tree::solve;
-use crate::wave::Wave;
+use crate::settings::Artery;
+use crate::tree::{solve, travel_time};
 use crate::{MMHG, RHO};
 
 /// A tuned model. It keeps no waveform, so that a large cohort stays small.
 #[derive(Clone, Debug)]
 pub(crate) struct Circulation {
     pub(crate) subject: Subject,
+    /// Where the signals are recorded.
+    artery: Artery,
     /// m³/s.
     output: f64,
     /// Mean pressure at the aortic root, Pa.
     root_pressure: f64,
-    /// mmHg.
-    pub(crate) brachial_map: f64,
-    /// Carotid wave speed, m/s.
+    /// The mean where the subject's SBP and DBP hold, mmHg.
+    pub(crate) map: f64,
+    /// The artery's wave speed, m/s.
     pub(crate) c: f64,
-    /// Seconds from valve opening to the carotid foot.
+    /// Seconds from valve opening to the foot in the artery.
     foot: f64,
-    /// Seconds from the carotid foot to the notch.
+    /// Seconds from that foot to the notch.
     pub(crate) notch_time: f64,
+    /// Seconds of forward flow through the valve.
+    pub(crate) ejection_time: f64,
 }
 
-/// Samples at the carotid, in mmHg, m/s and mm.
+/// Samples in the artery, in mmHg, m/s and mm.
 pub(crate) struct Signals {
     pub(crate) pressure: Vec<f64>,
     pub(crate) velocity: Vec<f64>,
@@ -38,44 +43,53 @@ pub(crate) struct Signals {
 impl Circulation {
     /// Stiffness and resistances follow from the subject. The model is linear, so one solution then gives
     /// the stroke volume that yields their pulse pressure and the mean pressure that yields their DBP.
-    pub(crate) fn tune(subject: Subject) -> Circulation {
-        let (tree, inflow) = (anatomy::tree(&subject), Inflow::of(&subject));
+    pub(crate) fn tune(subject: Subject, artery: Artery) -> Circulation {
+        let (tree, inflow) = (anatomy::tree(&subject, artery), Inflow::of(&subject));
         let trial = subject.expected_output();
-        let [carotid, arm] = solve(&tree, &inflow.wave(trial), [CAROTID, BRACHIAL]).map(|site| site.pressure);
-        let (low, high) = (arm.lowest(0.0, arm.period).value, arm.highest(0.0, arm.period).value);
+        let sites = [artery, subject.population.gauged_artery()].map(site);
+        let [recorded, gauged] = solve(&tree, &inflow.wave(trial), sites).map(|outlet| outlet.pressure);
+        let gauged = gauged.slowed(subject.scale.time);
+        let (low, high) = (gauged.lowest(0.0, gauged.period).value, gauged.highest(0.0, gauged.period).value);
         let gain = (subject.sbp - subject.dbp) * MMHG / (high - low);
         let root_pressure = subject.dbp * MMHG - gain * low;
-        let foot = foot(&carotid, inflow.ejection_time);
+        let Landmarks { foot, notch } =
+            Landmarks::of(&recorded, &inflow, artery, travel_time(&tree, site(artery)));
         Circulation {
+            artery,
             output: gain * trial,
             root_pressure,
-            brachial_map: (root_pressure + gain * arm.mean()) / MMHG,
-            c: tree[CAROTID].c,
+            map: (root_pressure + gain * gauged.mean()) / MMHG,
+            c: tree[site(artery)].c,
             foot,
-            notch_time: notch(&carotid, inflow.ejection_time) - foot,
+            notch_time: notch - foot,
+            ejection_time: inflow.ejection_time,
             subject,
         }
     }
 
     /// `count` samples of a run of beats or, without one, from the foot of a steady beat.
-    pub(crate) fn carotid(
+    pub(crate) fn signals(
         &self,
         rhythm: Option<&Rhythm>,
         rate: f64,
         count: usize,
         velocity_delay: f64,
     ) -> Signals {
-        let (tree, inflow) = (anatomy::tree(&self.subject), Inflow::of(&self.subject));
+        let (tree, inflow) = (anatomy::tree(&self.subject, self.artery), Inflow::of(&self.subject));
         let (inflow, start) = match rhythm {
             Some(rhythm) => (inflow.run(self.output, rhythm), rhythm.start),
             None => (inflow.wave(self.output), self.foot),
         };
-        let [site] = solve(&tree, &inflow, [CAROTID]);
-        let (artery, mean) = (&tree[CAROTID], site.pressure.mean());
-        let pressure = site.pressure.sample(start, 1.0 / rate, count);
+        let [outlet] = solve(&tree, &inflow, [site(self.artery)]);
+        let (artery, mean) = (&tree[site(self.artery)], outlet.pressure.mean());
+        let pressure = outlet.pressure.sample(start, 1.0 / rate, count);
         Signals {
             diameter: pressure.iter().map(|p| 2000.0 * artery.radius * self.distension(p - mean)).collect(),
-            velocity: site.flow.scaled(1.0 / artery.area()).sample(start - velocity_delay, 1.0 / rate, count),
+            velocity: outlet.flow.scaled(1.0 / artery.area()).sample(
+                start - velocity_delay,
+                1.0 / rate,
+                count,
+            ),
             pressure: pressure.iter().map(|p| (self.root_pressure + p) / MMHG).collect(),
             mean_area: artery.area() * 1e6,
         }
@@ -87,21 +101,6 @@ impl Circulation {
     }
 }
 
-/// Where the tangent at the steepest upstroke meets the minimum before it.
-fn foot(pressure: &Wave, ejection_time: f64) -> f64 {
-    let steepest = pressure.derivative().highest(0.0, ejection_time / 2.0);
-    let floor = pressure.lowest(-0.05, steepest.time).value;
-    steepest.time - (pressure.at(steepest.time) - floor) / steepest.value
-}
-
-/// The pressure minimum that valve closure makes or, where it makes none, its sharpest upward bend.
-fn notch(pressure: &Wave, ejection_time: f64) -> f64 {
-    let slope = pressure.derivative();
-    let bend = slope.derivative().highest(ejection_time, ejection_time + 0.07).time;
-    let rebound = slope.highest(bend, bend + 0.04);
-    if rebound.value > 0.0 { pressure.lowest(bend - 0.02, rebound.time).time } else { bend }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -109,14 +108,19 @@ mod tests {
     #[test]
     fn the_tuned_model_has_the_drawn_brachial_pressures_and_a_plausible_heart() {
         for index in 0..200 {
-            let model = Circulation::tune(Subject::draw(crate::Population::MiddleAged, 3, index, 0));
+            let model =
+                Circulation::tune(Subject::draw(crate::Population::MiddleAged, 3, index, 0), Artery::Finger);
             let subject = &model.subject;
-            let [arm] = solve(&anatomy::tree(subject), &Inflow::of(subject).wave(model.output), [BRACHIAL]);
+            let [arm] = solve(
+                &anatomy::tree(subject, Artery::Brachial),
+                &Inflow::of(subject).wave(model.output),
+                [site(Artery::Brachial)],
+            );
             let samples = arm.pressure.sample(0.0, subject.period / 2000.0, 2000);
             let mmhg = || samples.iter().map(|p| (model.root_pressure + p) / MMHG);
             assert!((mmhg().fold(f64::MIN, f64::max) - subject.sbp).abs() < 0.01);
             assert!((mmhg().fold(f64::MAX, f64::min) - subject.dbp).abs() < 0.01);
-            assert!((mmhg().sum::<f64>() / 2000.0 - model.brachial_map).abs() < 1e-9);
+            assert!((mmhg().sum::<f64>() / 2000.0 - model.map).abs() < 1e-9);
             let stroke_volume = model.output * subject.period * 1e6;
             assert!((35.0..140.0).contains(&stroke_volume), "{stroke_volume} ml");
         }

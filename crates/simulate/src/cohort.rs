@@ -18,7 +18,7 @@ use crate::random::{Purpose, Stream};
 use crate::rhythm::Rhythm;
 use crate::{Recorded, Simulation};
 
-/// Simulated carotid beats with known wave speed and notch. Samples are made as they are read.
+/// Simulated arterial beats with known wave speed and notch. Samples are made as they are read.
 ///
 /// ```
 /// use dicrotic_schema::cohort::{Recording, Source};
@@ -43,10 +43,8 @@ impl VirtualCohort {
     pub fn new(simulation: &Simulation) -> Result<VirtualCohort, BadSetting> {
         simulation.validate()?;
         let tune = |state| {
-            Circulation::tune(subject(
-                simulation,
-                simulation.place(state * simulation.recordings_per_state()),
-            ))
+            let place = simulation.place(state * simulation.recordings_per_state());
+            Circulation::tune(subject(simulation, place), simulation.artery)
         };
         let models: Vec<_> = (0..simulation.states()).into_par_iter().map(tune).collect();
         Ok(VirtualCohort {
@@ -59,10 +57,11 @@ impl VirtualCohort {
     fn signals(&self, place: Place) -> Signals {
         let (simulation, model) = (&self.simulation, &self.models[place.state]);
         let (period, rate) = (model.subject.period, simulation.sample_rate_hz);
-        let draw = |duration| Rhythm::draw(period, duration, &mut simulation.stream(place, Purpose::Rhythm));
+        let draw =
+            |duration| Rhythm::draw(&model.subject, duration, &mut simulation.stream(place, Purpose::Rhythm));
         let rhythm = simulation.duration_s.map(draw);
         let count = (simulation.duration_s.unwrap_or(period) * rate).round() as usize + 1;
-        let mut signals = model.carotid(rhythm.as_ref(), rate, count, simulation.velocity_delay_ms / 1000.0);
+        let mut signals = model.signals(rhythm.as_ref(), rate, count, simulation.velocity_delay_ms / 1000.0);
         measure(&mut signals, model, simulation, place);
         signals
     }
@@ -78,7 +77,7 @@ impl VirtualCohort {
         if simulation.cuff {
             let model = &self.models[place.state];
             [recording.sbp, recording.dbp, recording.map] =
-                [model.subject.sbp, model.subject.dbp, model.brachial_map].map(Some);
+                [model.subject.sbp, model.subject.dbp, model.map].map(Some);
             recording.own_cuff = true;
         }
 

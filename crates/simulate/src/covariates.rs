@@ -6,45 +6,57 @@ use arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray};
 use arrow_schema::{Field, Schema};
 use dicrotic_schema::{Column, Role};
 
-use crate::Simulation;
 use crate::circulation::Circulation;
 use crate::design::Place;
+use crate::{Artery, Simulation};
 
 /// A row for each recording. `models` holds each state of each subject in turn.
 pub(crate) fn covariates(simulation: &Simulation, models: &[Circulation]) -> RecordBatch {
     let rows = models.len() * simulation.recordings_per_state();
     let places: Vec<Place> = (0..rows).map(|row| simulation.place(row)).collect();
     let models = || places.iter().map(|place| &models[place.state]);
-    let number = |name, unit, meaning, value: fn(&Circulation) -> f64| {
+    let number = |name: &str, unit, meaning: &str, value: fn(&Circulation) -> f64| {
         column(name, unit, meaning, Arc::new(Float64Array::from_iter_values(models().map(value))))
     };
     let sex = StringArray::from_iter_values(models().map(|model| model.subject.sex));
+    let is_rodent = simulation.population.is_rodent();
+    let (artery, gauged) = (simulation.artery.adjective(), simulation.population.gauged_artery().adjective());
+    let pressure = |name, measure, value| {
+        let meaning = format!("{measure} of the model's {gauged} pressure.");
+        number(&format!("{gauged}_{name}"), "mmHg", &meaning, value)
+    };
     let columns = [
-        number("age", "years", "Simulated age.", |model| model.subject.age),
-        column("sex", "", "Simulated sex, F or M.", Arc::new(sex)),
-        number("height", "cm", "Simulated height.", |model| model.subject.height),
-        number("weight", "kg", "Simulated weight.", |model| model.subject.weight),
-        number("brachial_sbp", "mmHg", "Maximum of the model's brachial pressure.", |model| {
-            model.subject.sbp
-        }),
-        number("brachial_dbp", "mmHg", "Minimum of the model's brachial pressure.", |model| {
-            model.subject.dbp
-        }),
-        number("brachial_map", "mmHg", "Mean of the model's brachial pressure.", |model| model.brachial_map),
+        Some(number("age", "years", "Simulated age.", |model| model.subject.age)),
+        Some(column("sex", "", "Simulated sex, F or M.", Arc::new(sex))),
+        (!is_rodent).then(|| number("height", "cm", "Simulated height.", |model| model.subject.height)),
+        Some(number("weight", "kg", "Simulated weight.", |model| model.subject.weight)),
+        Some(pressure("sbp", "Maximum", |model| model.subject.sbp)),
+        Some(pressure("dbp", "Minimum", |model| model.subject.dbp)),
+        Some(pressure("map", "Mean", |model| model.map)),
+    ];
+    let truths = [
         number("true_heart_rate", "bpm", "The model's heart rate.", |model| model.subject.heart_rate()),
-        number("true_c", "m/s", "Wave speed of the model's carotid tube law.", |model| model.c),
+        number("true_c", "m/s", &format!("Wave speed of the model's {artery} tube law."), |model| model.c),
         number("true_notch_time", "s", "The noise-free notch, from the foot.", |model| model.notch_time),
     ];
+    // Not for people's carotids: a new column would change the tables of existing pipelines.
+    let ejection = (is_rodent || simulation.artery != Artery::Carotid).then(|| {
+        number("true_ejection_time", "s", "How long the model's heart ejects.", |model| model.ejection_time)
+    });
     // Named as they are when a manifest gives them.
     let cuff = simulation.cuff.then(|| {
         [
             number("cuff_sbp", "mmHg", "Systolic cuff pressure.", |model| model.subject.sbp),
             number("cuff_dbp", "mmHg", "Diastolic cuff pressure.", |model| model.subject.dbp),
-            number("cuff_map", "mmHg", "Mean cuff pressure.", |model| model.brachial_map),
+            number("cuff_map", "mmHg", "Mean cuff pressure.", |model| model.map),
         ]
     });
-    let (fields, arrays): (Vec<_>, Vec<_>) =
-        design(simulation, &places).chain(columns).chain(cuff.into_iter().flatten()).unzip();
+    let (fields, arrays): (Vec<_>, Vec<_>) = design(simulation, &places)
+        .chain(columns.into_iter().flatten())
+        .chain(truths)
+        .chain(ejection)
+        .chain(cuff.into_iter().flatten())
+        .unzip();
     RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).expect("one value a recording in each column")
 }
 

@@ -1,6 +1,6 @@
 //! How cycling changes a subject, after table 4.1 of Pomella's thesis (Brunel University London, 2017).
 
-use crate::population::{Subject, whole_period};
+use crate::population::Subject;
 use crate::settings::Stage;
 
 /// bpm.
@@ -31,7 +31,9 @@ pub(crate) fn exercised(rest: Subject, stage: &Stage, response: f64) -> Subject 
     let effort = (work * (0.08 * response).exp()).min(1.0);
     let reserve = MAXIMAL_HEART_RATE - rest.heart_rate();
     let mut subject = Subject {
-        period: whole_period(rest.heart_rate() + reserve * (effort.powf(0.75) + 0.17 * lingering).min(1.0)),
+        period: rest
+            .scale
+            .whole_period(rest.heart_rate() + reserve * (effort.powf(0.75) + 0.17 * lingering).min(1.0)),
         sbp: rest.sbp + 88.0 * effort - 2.0 * lingering,
         dbp: rest.dbp + 22.0 * effort + 6.0 * lingering,
         ..rest.clone()

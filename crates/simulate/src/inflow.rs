@@ -19,6 +19,8 @@ const SETTLING: f64 = 0.033;
 /// no ripple.
 const ROUNDING: f64 = 0.006;
 const BANDWIDTH_HZ: f64 = 60.0;
+/// A rodent's ejection as a share of its period: the mean and SD.
+const RODENT_EJECTION: [f64; 2] = [0.385, 0.012];
 
 pub(crate) struct Inflow {
     period: f64,
@@ -26,25 +28,32 @@ pub(crate) struct Inflow {
     pub(crate) ejection_time: f64,
     /// The exponent of the fall. Under 1, flow is held up into late systole.
     fall: f64,
+    /// What the durations of closure and rounding, which are a person's, are multiplied by.
+    pub(crate) time_scale: f64,
 }
 
 impl Inflow {
     /// Ejection time is LVETI less 1.7 ms (men) or 1.6 ms (women) for each beat a minute: Weissler's
     /// rule, with the index of the controls in Parragh's thesis, chapter 4. That rule is for rest:
-    /// exercise shortens the resting time as the period to the power 0.45.
+    /// exercise shortens the resting time as the period to the power 0.45. Rodents are beyond its range.
     pub(crate) fn of(subject: &Subject) -> Inflow {
         let slope = if subject.sex == "M" { 1.7e-3 } else { 1.6e-3 };
-        let at_rest = 0.416 - slope * subject.resting_heart_rate() + 0.012 * subject.traits.ejection_time;
+        let score = subject.traits.ejection_time;
+        let at_rest = match subject.population.is_rodent() {
+            true => subject.period * (RODENT_EJECTION[0] + RODENT_EJECTION[1] * score),
+            false => 0.416 - slope * subject.resting_heart_rate() + 0.012 * score,
+        };
         Inflow {
             period: subject.period,
             ejection_time: at_rest / subject.exertion.heart_rate.powf(0.45),
             fall: 0.85 * (0.08 * subject.traits.ejection_shape - 0.1 * subject.ageing()).exp(),
+            time_scale: subject.scale.time,
         }
     }
 
     /// Flow as a share of its peak, `t` seconds after the valve opens.
     fn shape(&self, t: f64) -> f64 {
-        let (x, after) = (t / self.ejection_time, t - self.ejection_time);
+        let (x, after) = (t / self.ejection_time, (t - self.ejection_time) / self.time_scale);
         if x < RISE {
             (FRAC_PI_2 * x / RISE).sin().powf(1.2)
         } else if x < 1.0 {
@@ -64,9 +73,10 @@ impl Inflow {
     /// The flow in m³/s whose mean is `output`. Its harmonics are integrated by the midpoint rule.
     pub(crate) fn wave(&self, output: f64) -> Wave {
         const STEPS: usize = 160;
-        let count = (BANDWIDTH_HZ * self.period) as usize + 1;
+        let time = self.time_scale;
+        let count = (BANDWIDTH_HZ * self.period / time) as usize + 1;
         let mut wave = Wave { period: self.period, harmonics: Vec::with_capacity(count) };
-        let step = (self.ejection_time + CLOSING + SETTLING) / STEPS as f64;
+        let step = (self.ejection_time + CLOSING * time + SETTLING * time) / STEPS as f64;
         let times: [f64; STEPS] = std::array::from_fn(|i| (i as f64 + 0.5) * step);
         let turns = times.map(|t| Complex64::cis(-wave.omega(1) * t));
         let mut terms = times.map(|t| Complex64::from(self.shape(t)));
@@ -75,7 +85,7 @@ impl Inflow {
             terms.iter_mut().zip(&turns).for_each(|(term, turn)| *term *= turn);
         }
         let scale = output / wave.mean();
-        wave.filtered(|omega| (scale * (-0.5 * (omega * ROUNDING).powi(2)).exp()).into())
+        wave.filtered(|omega| (scale * (-0.5 * (omega * ROUNDING * time).powi(2)).exp()).into())
     }
 }
 
@@ -85,7 +95,7 @@ mod tests {
 
     #[test]
     fn the_harmonics_give_back_ejection_backflow_and_a_closed_valve() {
-        let inflow = Inflow { period: 1.0, ejection_time: 0.3, fall: 0.8 };
+        let inflow = Inflow { period: 1.0, ejection_time: 0.3, fall: 0.8, time_scale: 1.0 };
         let wave = inflow.wave(80e-6);
         let (peak, back) = (wave.highest(0.0, 1.0), wave.lowest(0.0, 1.0));
         assert!((wave.mean() - 80e-6).abs() < 1e-15);

@@ -4,7 +4,8 @@
 //! (`anatomy`). The heart's outflow (`inflow`) is carried through that tree (`tree`) one harmonic at a
 //! time, with the stroke volume that gives the subject's brachial pressures (`circulation`).
 //! A study (`design`) records them at rest or in `exercise`, for one beat or a run of them (`rhythm`),
-//! with the errors of `measurement`.
+//! with the errors of `measurement`. The true `landmarks` are found on the steady beat. A rodent is the
+//! same model at another `scale`.
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
@@ -15,16 +16,18 @@ mod covariates;
 mod design;
 mod exercise;
 mod inflow;
+mod landmarks;
 mod measurement;
 mod population;
 mod random;
 mod rhythm;
+mod scale;
 mod settings;
 mod tree;
 mod wave;
 
 pub use cohort::VirtualCohort;
-pub use settings::{Population, Recorded, Simulation, Stage};
+pub use settings::{Artery, Population, Recorded, Simulation, Stage};
 
 /// Blood density, kg/m³.
 const RHO: f64 = 1050.0;

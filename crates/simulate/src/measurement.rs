@@ -7,6 +7,8 @@ use crate::circulation::{Circulation, Signals};
 use crate::design::Place;
 use crate::random::{Purpose, Stream};
 
+// Lengths in mm are for a person, and shrink with a rodent's arteries.
+
 /// Standard deviations at `noise = 1`, in mmHg, m/s and mm.
 const NOISE: [f64; 3] = [0.25, 0.008, 0.004];
 /// The scanner's steps, in thousandths of a m/s and of a mm.
@@ -26,12 +28,13 @@ pub(crate) fn measure(signals: &mut Signals, model: &Circulation, simulation: &S
     }
     if simulation.observers > 0 {
         let habit = Stream::new(simulation.seed, place.observer, 0, Purpose::Observer);
-        observe(signals, habit, stream(Purpose::Probe));
+        observe(signals, model, habit, stream(Purpose::Probe));
     }
     let Signals { pressure, velocity, diameter, .. } = signals;
     let mut noise = stream(Purpose::Noise);
     if simulation.noise > 0.0 {
-        for (samples, sd) in [pressure, &mut *velocity, &mut *diameter].into_iter().zip(NOISE) {
+        for (samples, sd) in [pressure, &mut *velocity, &mut *diameter].into_iter().zip(scaled(NOISE, model))
+        {
             samples.iter_mut().for_each(|x| *x += simulation.noise * sd * noise.normal());
         }
     }
@@ -45,13 +48,17 @@ pub(crate) fn measure(signals: &mut Signals, model: &Circulation, simulation: &S
     }
 }
 
+fn scaled([pressure, velocity, diameter]: [f64; 3], model: &Circulation) -> [f64; 3] {
+    [pressure, velocity, diameter * model.subject.scale.radius()]
+}
+
 /// One breath in about 4.5 beats. It moves pressure, and diameter with it, and shifts the probe.
 fn breathe(signals: &mut Signals, model: &Circulation, simulation: &Simulation, mut stream: Stream) {
     let samples_a_breath = model.subject.period * (4.0 + stream.share()) * simulation.sample_rate_hz;
-    let phase = stream.share();
+    let (phase, amplitudes) = (stream.share(), scaled(BREATH, model));
     for i in 0..signals.pressure.len() {
         let swing = simulation.breathing * (TAU * (i as f64 / samples_a_breath + phase)).sin();
-        let [p, u, d] = BREATH.map(|amplitude| amplitude * swing);
+        let [p, u, d] = amplitudes.map(|amplitude| amplitude * swing);
         signals.pressure[i] += p;
         signals.velocity[i] += u;
         signals.diameter[i] = signals.diameter[i] * model.distension(p * crate::MMHG) + d;
@@ -59,10 +66,10 @@ fn breathe(signals: &mut Signals, model: &Circulation, simulation: &Simulation, 
 }
 
 /// A wrong angle θ + e scales velocity by cos(θ + e)/cos θ; misplaced gates add to diameter.
-fn observe(signals: &mut Signals, mut habit: Stream, mut own: Stream) {
+fn observe(signals: &mut Signals, model: &Circulation, mut habit: Stream, mut own: Stream) {
     let mut error = |[usual, once]: [f64; 2]| usual * habit.score() + once * own.score();
     let gain = (ANGLE + error(ANGLE_ERROR)).to_radians().cos() / ANGLE.to_radians().cos();
-    let offset = error(GATE_ERROR);
+    let offset = error(GATE_ERROR) * model.subject.scale.radius();
     signals.velocity.iter_mut().for_each(|u| *u *= gain);
     signals.diameter.iter_mut().for_each(|d| *d += offset);
 }

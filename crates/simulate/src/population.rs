@@ -1,25 +1,28 @@
 //! Who is simulated: the 1,037 adults of table 1 in Pomella et al. 2020, Proc IMechE H 234:1300, or the
-//! young adults of chapters 3 and 4 of Pomella's thesis.
+//! young adults of chapters 3 and 4 of Pomella's thesis, or rodents.
 
 use std::sync::LazyLock;
 
 use crate::exercise::Exertion;
 use crate::random::{Purpose, Stream, correlated};
+use crate::scale::Scale;
 use crate::settings::Population;
 
 /// One subject at one visit.
 #[derive(Clone, Debug)]
 pub(crate) struct Subject {
+    pub(crate) population: Population,
+    pub(crate) scale: Scale,
     pub(crate) sex: &'static str,
     /// Years.
     pub(crate) age: f64,
-    /// cm.
+    /// cm. A rodent's is that of a person shrunk to its weight.
     pub(crate) height: f64,
     /// kg.
     pub(crate) weight: f64,
-    /// Brachial, mmHg.
+    /// Brachial or, in a rodent, aortic, mmHg.
     pub(crate) sbp: f64,
-    /// Brachial, mmHg.
+    /// Brachial or, in a rodent, aortic, mmHg.
     pub(crate) dbp: f64,
     /// Length of a beat, s.
     pub(crate) period: f64,
@@ -38,6 +41,7 @@ pub(crate) struct Traits {
     pub(crate) head_flow: f64,
     pub(crate) ejection_time: f64,
     pub(crate) ejection_shape: f64,
+    pub(crate) arm_tone: f64,
 }
 
 /// Mean and standard deviation.
@@ -77,6 +81,17 @@ const YOUNG: [Stratum; 2] = [
 
 const ATHLETES: Stratum = ("M", 8, [(27, 4), (176, 10), (68, 4), (125, 12), (65, 5), (53, 5)]);
 
+/// The moments of a rodent's age, weight, SBP, DBP and heart rate. All are assumed.
+const RATS: [Moments; 5] =
+    [Moments(0.3, 0.03), Moments(0.35, 0.03), Moments(125.0, 9.0), Moments(90.0, 8.0), Moments(370.0, 25.0)];
+const MICE: [Moments; 5] = [
+    Moments(0.3, 0.03),
+    Moments(0.027, 0.002),
+    Moments(116.0, 8.0),
+    Moments(83.0, 7.0),
+    Moments(570.0, 39.0),
+];
+
 /// The stratum of each of 1,037 successive subjects. The strata are spread evenly, so that the first n
 /// subjects are in the table's proportions for any n.
 static ENROLMENT: LazyLock<Vec<&Stratum>> = LazyLock::new(|| {
@@ -91,23 +106,28 @@ static ENROLMENT: LazyLock<Vec<&Stratum>> = LazyLock::new(|| {
 /// The correlation of SBP with DBP. With it, MAP varies about as much as in the table.
 const SBP_WITH_DBP: f64 = 0.7;
 
-/// Periods are whole samples at this rate and its multiples, so that a beat ends exactly on a foot.
-const PERIOD_GRID_HZ: f64 = 200.0;
-
-/// The period on that grid that is nearest to a heart rate in bpm.
-pub(crate) fn whole_period(heart_rate: f64) -> f64 {
-    (60.0 / heart_rate * PERIOD_GRID_HZ).round() / PERIOD_GRID_HZ
+/// The sex of subject `index`, and the moments of its age, height, weight, SBP, DBP and heart rate.
+fn group(population: Population, index: usize) -> (&'static str, [Moments; 6]) {
+    let people =
+        |&(sex, _, moments): &Stratum| (sex, moments.map(|(mean, sd)| Moments(mean.into(), sd.into())));
+    let rodents = |[age, weight, sbp, dbp, rate]: [Moments; 5]| {
+        let height = 170.0 * Scale::of(population).length();
+        (["F", "M"][index % 2], [age, Moments(height, 0.03 * height), weight, sbp, dbp, rate])
+    };
+    match population {
+        Population::MiddleAged => people(ENROLMENT[index % ENROLMENT.len()]),
+        Population::Young => people(&YOUNG[index % YOUNG.len()]),
+        Population::Athletes => people(&ATHLETES),
+        Population::Rats => rodents(RATS),
+        Population::Mice => rodents(MICE),
+    }
 }
 
 impl Subject {
     /// Subject `index` at `visit`, both counted from 0. Every visit has the table's distribution.
     pub(crate) fn draw(population: Population, seed: u64, index: usize, visit: usize) -> Subject {
-        let &(sex, _, moments) = match population {
-            Population::MiddleAged => ENROLMENT[index % ENROLMENT.len()],
-            Population::Young => &YOUNG[index % YOUNG.len()],
-            Population::Athletes => &ATHLETES,
-        };
-        let [age, height, weight, sbp, dbp, rate] = moments.map(|(mean, sd)| Moments(mean.into(), sd.into()));
+        let (sex, [age, height, weight, sbp, dbp, rate]) = group(population, index);
+        let scale = Scale::of(population);
         let mut person = Stream::new(seed, index, 0, Purpose::Person);
         let mut day = Stream::new(seed, index, visit, Purpose::Visit);
 
@@ -119,13 +139,15 @@ impl Subject {
         let pulse = pulse.log_normal(correlated(pulse_with_dbp, z_dbp, score(0.8)));
         let rate = rate.log_normal(correlated(0.2, z_dbp, score(0.75)));
         Subject {
+            population,
+            scale,
             sex,
             age: age.normal(z_age),
             height: height.normal(z_height),
             weight: weight.log_normal(correlated(0.45, z_height, z_build)),
             sbp: dbp.normal(z_dbp) + pulse,
             dbp: dbp.normal(z_dbp),
-            period: whole_period(rate),
+            period: scale.whole_period(rate),
             given_c: None,
             exertion: Exertion::REST,
             traits: Traits {
@@ -135,6 +157,7 @@ impl Subject {
                 head_flow: score(0.7),
                 ejection_time: score(0.7),
                 ejection_shape: score(0.8),
+                arm_tone: score(0.7),
             },
         }
     }
@@ -147,14 +170,14 @@ impl Subject {
         self.heart_rate() / self.exertion.heart_rate
     }
 
-    /// Body surface area in m², √(height·weight/3600).
+    /// Body surface area in m², √(height·weight/3600), of a person with this build.
     pub(crate) fn surface_area(&self) -> f64 {
-        (self.height * self.weight / 3600.0).sqrt()
+        (self.height / self.scale.length() * self.weight / self.scale.mass / 3600.0).sqrt()
     }
 
-    /// Decades above the cohort's mean age.
+    /// Decades above the cohort's mean age. Rodents have the reference arteries at any age.
     pub(crate) fn ageing(&self) -> f64 {
-        (self.age - 45.0) / 10.0
+        if self.population.is_rodent() { 0.0 } else { (self.age - 45.0) / 10.0 }
     }
 
     /// MAP in mmHg by the table's form factor. The model's own MAP is the mean of its brachial wave.
@@ -167,7 +190,8 @@ impl Subject {
     pub(crate) fn expected_output(&self) -> f64 {
         2.8e-3 / 60.0
             * self.surface_area()
-            * (self.resting_heart_rate() / 64.0).sqrt()
+            * (self.resting_heart_rate() * self.scale.time / 64.0).sqrt()
+            * self.scale.flow()
             * self.exertion.heart_rate
     }
 }

@@ -3,12 +3,13 @@
 
 use num_complex::Complex64;
 
+use crate::population::Subject;
 use crate::random::Stream;
 use crate::wave::Wave;
 
 /// The SD of stroke volume, as a share of its mean.
 const SIZE_SPREAD: f64 = 0.03;
-/// The same for the period, at 60 bpm. It shrinks with the period.
+/// The same for the period, at 60 bpm in a person. It shrinks with the period.
 const PERIOD_SPREAD: f64 = 0.03;
 
 pub(crate) struct Rhythm {
@@ -21,13 +22,14 @@ pub(crate) struct Rhythm {
 }
 
 impl Rhythm {
-    /// Beats of about `period` that last at least `duration`.
-    pub(crate) fn draw(period: f64, duration: f64, stream: &mut Stream) -> Rhythm {
+    /// Beats of about the subject's period that last at least `duration`.
+    pub(crate) fn draw(subject: &Subject, duration: f64, stream: &mut Stream) -> Rhythm {
+        let (period, human_period) = (subject.period, subject.period / subject.scale.time);
         let start = period * stream.share();
         let (mut beats, mut length) = (Vec::new(), 0.0);
         while length < duration {
             beats.push((length, 1.0 + SIZE_SPREAD * stream.score()));
-            length += period * (1.0 + PERIOD_SPREAD * period * stream.score());
+            length += period * (1.0 + PERIOD_SPREAD * human_period * stream.score());
         }
         Rhythm { beats, length, start }
     }

@@ -7,10 +7,13 @@ use dicrotic_schema::BadSetting;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::scale::Scale;
+
+const LONGEST_DELAY_MS: f64 = 200.0;
 const MOST_RECORDINGS: usize = 1_000_000;
 pub(crate) const MOST_VISITS: usize = 100;
 
-/// A simulated cohort of carotid recordings.
+/// A simulated cohort of arterial recordings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -22,6 +25,9 @@ pub struct Simulation {
     pub seed: u64,
     /// Who the subjects are.
     pub population: Population,
+    /// Where the signals are recorded: the carotid, unless given. A subject is the same in every artery.
+    #[serde(skip_serializing_if = "Artery::is_default")]
+    pub artery: Artery,
     /// The lowest and highest carotid wave speed at rest, in m/s. Subjects are spread evenly between
     /// them. Without it, wave speed follows from age and pressure.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,7 +74,7 @@ pub struct Simulation {
     pub velocity_delay_ms: f64,
 }
 
-/// The people that subjects are drawn from.
+/// The people or animals that subjects are drawn from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -79,9 +85,62 @@ pub enum Population {
     Young,
     /// Endurance-trained men of about 27 years.
     Athletes,
+    /// Rats of about 350 g and 370 bpm.
+    Rats,
+    /// Mice of about 27 g and 570 bpm.
+    Mice,
 }
 
-/// A signal of the simulated carotid artery.
+impl Population {
+    pub(crate) fn is_rodent(self) -> bool {
+        matches!(self, Population::Rats | Population::Mice)
+    }
+
+    /// The artery that has a subject's drawn SBP and DBP.
+    pub(crate) fn gauged_artery(self) -> Artery {
+        if self.is_rodent() { Artery::Aorta } else { Artery::Brachial }
+    }
+}
+
+/// Where simulated signals are recorded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+#[schemars(rename = "SimulatedArtery")]
+pub enum Artery {
+    /// The common carotid.
+    #[default]
+    Carotid,
+    /// The ascending aorta.
+    Aorta,
+    /// At the elbow. People only.
+    Brachial,
+    /// At the wrist. People only.
+    Radial,
+    /// A digital artery. People only.
+    Finger,
+    /// At the groin.
+    Femoral,
+}
+
+impl Artery {
+    fn is_default(&self) -> bool {
+        *self == Artery::default()
+    }
+
+    pub(crate) fn adjective(self) -> &'static str {
+        match self {
+            Artery::Carotid => "carotid",
+            Artery::Aorta => "aortic",
+            Artery::Brachial => "brachial",
+            Artery::Radial => "radial",
+            Artery::Finger => "digital",
+            Artery::Femoral => "femoral",
+        }
+    }
+}
+
+/// A signal of the simulated artery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -121,6 +180,7 @@ impl Default for Simulation {
             subjects: 1037,
             seed: 1,
             population: Population::MiddleAged,
+            artery: Artery::default(),
             wave_speed_range: None,
             visits: 1,
             days: 1,
@@ -144,11 +204,12 @@ impl Simulation {
     pub fn validate(&self) -> Result<(), BadSetting> {
         self.validate_design()?;
         self.validate_stages()?;
+        self.validate_species()?;
         BadSetting::unless_distinct("signals", &self.signals)?;
         within("noise", self.noise, 0.0..=20.0)?;
         within("breathing", self.breathing, 0.0..=5.0)?;
         within("sample_rate_hz", self.sample_rate_hz, 50.0..=10_000.0)?;
-        within("velocity_delay_ms", self.velocity_delay_ms, -200.0..=200.0)?;
+        within("velocity_delay_ms", self.velocity_delay_ms, -LONGEST_DELAY_MS..=LONGEST_DELAY_MS)?;
         match self.duration_s {
             Some(duration) => within("duration_s", duration, 2.0..=60.0)?,
             None if self.breathing > 0.0 => {
@@ -190,6 +251,29 @@ impl Simulation {
             }
         }
         Ok(())
+    }
+
+    fn validate_species(&self) -> Result<(), BadSetting> {
+        if !self.population.is_rodent() {
+            return Ok(());
+        }
+        let refuse = |key: &str, message| Err(BadSetting::new(key, message));
+        if matches!(self.artery, Artery::Brachial | Artery::Radial | Artery::Finger) {
+            return refuse("artery", "rodents have no arm in the model; use `aorta`, `carotid` or `femoral`");
+        }
+        if let Some(i) = self.stages.iter().position(|stage| stage.work.or(stage.recovery_min).is_some()) {
+            let message = "exercise is modelled only in people; remove `work` and `recovery_min`";
+            return refuse(&format!("stages.{i}"), message);
+        }
+        if self.cuff {
+            return refuse("cuff", "the cuff is on a person's arm; remove it for rodents");
+        }
+        if self.scanner {
+            return refuse("scanner", "its steps are too coarse for a rodent's arteries; use `noise`");
+        }
+        // The same share of a beat as in people.
+        let longest = (LONGEST_DELAY_MS * Scale::of(self.population).time).round();
+        within("velocity_delay_ms", self.velocity_delay_ms, -longest..=longest)
     }
 
     fn validate_stages(&self) -> Result<(), BadSetting> {

@@ -12,7 +12,8 @@ use crate::{MU, RHO};
 pub(crate) struct Tube {
     /// None at the root.
     pub(crate) parent: Option<usize>,
-    /// How many such arteries, with all their branches, leave the parent's end.
+    /// How many such arteries, with all their branches, leave the parent's end. With 0, it is driven
+    /// by the pressure there and draws nothing.
     pub(crate) count: f64,
     pub(crate) length: f64,
     pub(crate) radius: f64,
@@ -94,9 +95,19 @@ pub(crate) struct Outlet {
     pub(crate) flow: Wave,
 }
 
+/// The tubes from `site` back to the root.
+fn path(tree: &[Tube], site: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(site), |&i| tree[i].parent)
+}
+
+/// Seconds that a wave without loss takes from the root to the far end of `site`.
+pub(crate) fn travel_time(tree: &[Tube], site: usize) -> f64 {
+    path(tree, site).map(|i| tree[i].length / tree[i].c).sum()
+}
+
 /// The waves at the far ends of the tubes `sites`. Pressure counts from the mean at the tree's inlet.
 pub(crate) fn solve<const N: usize>(tree: &[Tube], inflow: &Wave, sites: [usize; N]) -> [Outlet; N] {
-    let path = |site| std::iter::successors(Some(site), |&i: &usize| tree[i].parent);
+    let path = |site| path(tree, site);
     let shares = flow_shares(tree);
     let steady = |mean: f64| Wave { period: inflow.period, harmonics: vec![(mean * inflow.mean()).into()] };
     let mut outlets = sites.map(|site| Outlet {

@@ -37,6 +37,11 @@ impl Wave {
         self.filtered(|_| factor.into())
     }
 
+    /// The same wave with every time divided by `time_scale`.
+    pub(crate) fn slowed(&self, time_scale: f64) -> Wave {
+        Wave { period: self.period / time_scale, harmonics: self.harmonics.clone() }
+    }
+
     pub(crate) fn derivative(&self) -> Wave {
         self.filtered(|omega| Complex64::new(0.0, omega))
     }

@@ -1,9 +1,12 @@
 //! The simulated cohort as the pipeline sees it.
 
+mod arteries;
+mod rodents;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type};
 use dicrotic_schema::cohort::{Recording, Source};
-use dicrotic_simulate::{Population, Recorded, Simulation, Stage, VirtualCohort};
+use dicrotic_simulate::{Artery, Population, Recorded, Simulation, Stage, VirtualCohort};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -55,6 +58,12 @@ fn slope(x: &[f64], y: &[f64]) -> f64 {
     covariance(x, y) / covariance(x, x)
 }
 
+/// The c of d ln D = dP/(2ρc²).
+fn tube_law_c(p: &[f64], d: &[f64]) -> f64 {
+    let ln_d: Vec<f64> = d.iter().map(|d| d.ln()).collect();
+    (slope(&ln_d, p) * MMHG / (2.0 * RHO)).sqrt()
+}
+
 fn peak(x: &[f64]) -> usize {
     (0..x.len()).max_by(|&a, &b| x[a].total_cmp(&x[b])).expect("samples")
 }
@@ -94,7 +103,7 @@ fn both_loops_recover_the_wave_speed_in_the_first_35_ms() {
         let ln_d: Vec<f64> = d.iter().map(|d| d.ln()).collect();
         assert!((slope(&u[..8], &p[..8]) * MMHG / RHO / c - 1.0).abs() < 0.1);
         assert!((slope(&ln_d[..8], &u[..8]) / 2.0 / c - 1.0).abs() < 0.1);
-        assert!(((slope(&ln_d, &p) * MMHG / (2.0 * RHO)).sqrt() / c - 1.0).abs() < 1e-9);
+        assert!((tube_law_c(&p, &d) / c - 1.0).abs() < 1e-9);
     }
 }
 
@@ -198,9 +207,7 @@ fn a_continuous_recording_keeps_the_tube_law_and_the_means_of_the_steady_beat() 
         let ([p, u, d], [beat_p, beat_u, _]) = (signals(&running, row), signals(&steady, row));
         assert_eq!(p.len(), 6001);
         assert!((mean(&p) - mean(&beat_p)).abs() < 1.0 && (mean(&u) / mean(&beat_u) - 1.0).abs() < 0.04);
-        let ln_d: Vec<_> = d.iter().map(|d| d.ln()).collect();
-        let c = (slope(&ln_d, &p) * MMHG / (2.0 * RHO)).sqrt();
-        assert!((c - column(&running, "true_c")[row]).abs() < 1e-9);
+        assert!((tube_law_c(&p, &d) - column(&running, "true_c")[row]).abs() < 1e-9);
         let level = 0.7 * beat_u[peak(&beat_u)];
         let upstrokes: Vec<_> = (1..u.len()).filter(|&i| u[i - 1] < level && u[i] >= level).collect();
         let periods: Vec<_> = upstrokes.windows(2).map(|i| (i[1] - i[0]) as f64).collect();
