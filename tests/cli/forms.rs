@@ -52,8 +52,9 @@ fn every_form_gives_the_results_of_plain_csv() {
         "sphygmocor.txt",
         files::sphygmocor("200", &lines(|_, p, _| format!("{0}\t{p}\t{0}\t{p}", p + 5.0))),
     );
-    lab.write("PWs_Root_P.csv", files::pwdb(&[("1", &samples(pressure))]));
-    lab.write("PWs_Root_U.csv", files::pwdb(&[("1", &samples(velocity))]));
+    // This format's cycles are open.
+    lab.write("PWs_Root_P.csv", files::pwdb(&[("1", &samples(pressure)[..180])]));
+    lab.write("PWs_Root_U.csv", files::pwdb(&[("1", &samples(velocity)[..180])]));
     lab.write(
         "pwdb.toml",
         "[input]\nsample_rate_hz = 200\n[input.channels]\npressure = { file = 'PWs_Root_P.csv', unit = 'mmHg' }\n\

@@ -12,6 +12,7 @@ mod first_look;
 mod flow_models;
 mod forms;
 mod interruption;
+mod landmarks;
 mod load;
 mod output_folder;
 mod pipeline_file;

@@ -144,7 +144,7 @@ fn a_change_of_one_part_in_1e9_moves_no_area_by_one_part_in_1e6() {
 fn the_curves_add_up() {
     let lab = Lab::new();
     lab.write("a.csv", all_signals(1e-4));
-    lab.run("run a.csv --out out --set output.waveforms=true --set waves.undisturbed_pressure=11");
+    lab.run("run a.csv --out out --set output.waveforms=true --set waves.undisturbed_pressure=11 --set waves.wave_speed=6");
     let sums = |variant: &str, cases: &[(&str, &str, &str, f64)]| {
         let curves = lab.table("out/waveforms").only("variant", variant);
         assert!(curves.len() > 400);

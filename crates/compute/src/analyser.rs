@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use arrow_array::cast::AsArray;
+use arrow_array::RecordBatch;
 use dicrotic_schema::cohort::{Recording, Source};
 use dicrotic_schema::results::{self, RecordingRow};
 use dicrotic_schema::{BadSetting, Label, Signal, Table};
 use rayon::prelude::*;
 
 use crate::beat::Beat;
+use crate::covariates::Covariates;
 use crate::reservoir::Sweep;
 use crate::rows::{Rows, Tables};
 use crate::separation::Separator;
@@ -51,6 +52,11 @@ impl Analyser {
         let separator = separation.as_ref().map(|section| Separator::new(section, settings, &variants));
         let separator = separator.transpose().map_err(|bad| bad.within("separation"))?;
         Ok(Analyser { settings: settings.clone(), variants, separator, measured: "measured".into() })
+    }
+
+    /// Refuses a setting that names a covariate which the cohort lacks.
+    pub fn check_covariates(&self, covariates: &RecordBatch) -> Result<(), BadSetting> {
+        self.settings.beats.check_covariates(covariates).map_err(|bad| bad.within("beats"))
     }
 
     /// Supplies the templates that `separation.template` names, if they are a file's or the cohort's.
@@ -129,7 +135,7 @@ impl Analyser {
                 let first = left.start;
                 left.start += read.len().max(1);
                 for (recording, row) in read.into_iter().zip(first..) {
-                    self.recording(recording, sex(source, row), &mut rows);
+                    self.recording(recording, Covariates { all: source.covariates(), row }, &mut rows);
                     done(1);
                 }
             }
@@ -138,9 +144,10 @@ impl Analyser {
         starts.par_iter().with_max_len(1).map(task).collect()
     }
 
-    fn recording(&self, recording: Recording, sex: Option<&str>, rows: &mut Rows) {
+    fn recording(&self, recording: Recording, covariates: Covariates, rows: &mut Rows) {
+        let sex = covariates.text(&["sex", "gender"]);
         let mut row = describe(&recording);
-        match beats::of(recording, &self.settings.beats, &mut row) {
+        match beats::of(recording, covariates, &self.settings.beats, &mut row) {
             Ok(found) => {
                 row.status = "ok";
                 rows.beats.extend(found.rows);
@@ -183,15 +190,6 @@ impl Analyser {
         }
         rows.windkessel.extend(settings.windkessel.iter().flat_map(|windkessel| windkessel.rows(&vessel)));
     }
-}
-
-/// The covariate that LVETI depends on. Codes such as 1 and 2 differ between studies, so only text counts.
-fn sex(source: &dyn Source, row: usize) -> Option<&str> {
-    let covariates = source.covariates();
-    let is_sex = |name: &str| ["sex", "gender"].iter().any(|known| name.eq_ignore_ascii_case(known));
-    let column =
-        covariates.column(covariates.schema_ref().fields().iter().position(|field| is_sex(field.name()))?);
-    column.as_string_opt::<i32>().filter(|_| column.is_valid(row)).map(|words| words.value(row))
 }
 
 fn describe(recording: &Recording) -> RecordingRow {

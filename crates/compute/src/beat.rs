@@ -1,12 +1,17 @@
 //! One beat with its landmarks, as every step sees it.
 
 use dicrotic_pulse::beat::Bounds;
-use dicrotic_pulse::landmarks::usual_ejection_time;
+use dicrotic_pulse::contour::{Pulse, Shoulders, SystolicWaves};
+use dicrotic_pulse::landmarks::{Artery, Judgement, NotchKind};
 use dicrotic_pulse::samples::{integral, max, min};
+use dicrotic_pulse::tempo::{time_scale, usual_ejection_time};
 use dicrotic_schema::results::{BeatKey, BeatRow};
-use dicrotic_schema::{Flags, Signal};
+use dicrotic_schema::{Flag, Flags, Signal};
 
 use crate::beats::ejection::WidthScales;
+
+/// With fewer steps than this, an upstroke has too few for its slope or its shape.
+const COARSE: usize = 50;
 
 /// The signals of a recording or of a beat, by kind.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +31,14 @@ impl Signals {
     }
 }
 
+/// Where a beat's shoulders are judged.
+#[derive(Clone, Copy)]
+pub(crate) enum ShouldersFrom {
+    Itself,
+    /// The average of its like, which may have none.
+    Average(Option<Shoulders>),
+}
+
 /// All indices count from the first sample of the signals, which begin a little before the foot so
 /// that the first wave is whole. Velocity and flow may end early.
 #[derive(Clone)]
@@ -38,10 +51,15 @@ pub(crate) struct Beat {
     pub(crate) foot: usize,
     /// The notch, and how it was placed.
     pub(crate) notch: Option<(usize, &'static str)>,
+    pub(crate) notch_confidence: Option<f64>,
+    pub(crate) shoulders: ShouldersFrom,
     /// The last sample before the next upturn.
     pub(crate) decay_end: usize,
     /// The next foot.
     pub(crate) end: usize,
+    /// The time from foot to foot. In a continuous signal, both are taken between samples.
+    pub(crate) interval: f64,
+    pub(crate) artery: Option<Artery>,
     pub(crate) quality: Option<f64>,
     /// The pressure of a file that holds just this cycle, and where the beat lies in it.
     pub(crate) as_filed: Option<(Vec<f64>, Bounds)>,
@@ -51,8 +69,58 @@ pub(crate) struct Beat {
 }
 
 impl Beat {
+    /// The time that its samples span.
     pub(crate) fn period(&self) -> f64 {
         self.time(self.end)
+    }
+
+    pub(crate) fn heart_rate(&self) -> f64 {
+        60.0 / self.interval
+    }
+
+    /// What the windows and limits that were published for people are multiplied by.
+    pub(crate) fn time_scale(&self) -> f64 {
+        time_scale(self.period())
+    }
+
+    /// The step at which a method with such windows and limits is to take this beat.
+    pub(crate) fn human_dt(&self) -> f64 {
+        self.dt / self.time_scale()
+    }
+
+    /// Its flags, for a result that rests on slopes or on the shape of systole.
+    pub(crate) fn shape_flags(&self) -> Flags {
+        self.flags | Flags::when(Flag::CoarseSampling, self.end - self.foot < COARSE)
+    }
+
+    pub(crate) fn with_notch(mut self, judged: Option<Judgement>) -> Beat {
+        let Some(judged) = judged.filter(|judged| self.foot + judged.notch.index < self.decay_end) else {
+            return self;
+        };
+        let kind = if judged.notch.kind == NotchKind::Minimum { "minimum" } else { "bend" };
+        (self.notch, self.notch_confidence) =
+            (Some((self.foot + judged.notch.index, kind)), Some(judged.confidence));
+        self.flags.set(Flag::UncertainNotch, judged.is_uncertain());
+        self
+    }
+
+    /// The lowest value of a signal. It may lie on the upturn, before the foot.
+    pub(crate) fn lowest(&self, signal: Signal) -> Option<f64> {
+        self.signals.get(signal).map(min)
+    }
+
+    /// A pressure, for the analysis of its contour.
+    pub(crate) fn pulse(&self, signal: Signal) -> Option<Pulse<'_>> {
+        let (upturn, cycle) = self.signals.get(signal)?.split_at_checked(self.foot)?;
+        Some(Pulse::new(cycle, self.dt)?.after(upturn))
+    }
+
+    /// The two systolic waves of its `pulse`.
+    pub(crate) fn systolic_waves(&self, pulse: &Pulse) -> Option<SystolicWaves> {
+        match self.shoulders {
+            ShouldersFrom::Itself => pulse.waves(self.ejection_steps()?),
+            ShouldersFrom::Average(shoulders) => pulse.waves_like(self.ejection_steps()?, shoulders?),
+        }
     }
 
     /// The time of a sample, from the foot.
@@ -86,10 +154,10 @@ impl Beat {
         row.start_time = Some(self.start_time);
         row.notch_time = self.notch.map(|(notch, _)| self.time(notch));
         row.notch_kind = self.notch.map(|(_, kind)| kind);
-        row.period = Some(self.period());
-        row.heart_rate = Some(60.0 / self.period());
+        row.notch_confidence = self.notch_confidence;
+        (row.period, row.heart_rate) = (Some(self.interval), Some(self.heart_rate()));
         row.sbp = self.pressure().map(max);
-        row.dbp = self.pressure().map(min);
+        row.dbp = self.lowest(Signal::Pressure);
         row.map = self.pressure().map(|p| integral(p, self.dt) / self.period());
         (row.flow_width_scale, row.velocity_width_scale) =
             (self.width_scales.flow, self.width_scales.velocity);

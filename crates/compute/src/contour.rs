@@ -30,8 +30,9 @@ impl Contour {
     /// `sex` is the recording's covariate of that name, as it was written.
     pub(crate) fn row(&self, beat: &Beat, sex: Option<&str>) -> Option<ContourRow> {
         let mut row = ContourRow::default();
-        (row.key, row.flags) = (beat.key.clone(), beat.flags);
-        let Some(pulse) = Pulse::new(beat.pressure()?, beat.dt) else {
+        (row.key, row.flags) = (beat.key.clone(), beat.shape_flags());
+        beat.pressure()?;
+        let Some(pulse) = beat.pulse(Signal::Pressure) else {
             row.flags |= Flag::SignalUnusable;
             return Some(row);
         };
@@ -39,18 +40,18 @@ impl Contour {
         (row.form_factor, row.dpdt_max) = (Some(pulse.form_factor()), Some(pulse.max_slope()));
         amplification(&mut row, beat, &pulse);
 
-        let notch = beat.notch.and_then(|(notch, _)| notch.checked_sub(beat.foot));
-        let Some((notch, areas)) = notch.and_then(|notch| Some((notch, pulse.areas(notch)?))) else {
+        let Some((notch, areas)) = beat.ejection_steps().and_then(|notch| Some((notch, pulse.areas(notch)?)))
+        else {
             row.flags |= Flag::NoNotch;
             return Some(row);
         };
-        let (ejection, heart_rate) = (notch as f64 * beat.dt, 60.0 / beat.period());
+        let (ejection, heart_rate) = (notch as f64 * beat.dt, beat.heart_rate());
         phases(&mut row, &areas, ejection, beat.period());
         row.end_systolic_pressure = Some(pulse.at(ejection).pressure);
         row.lveti = sex.and_then(lveti_slope).map(|slope| ejection + slope * heart_rate);
         row.flags.set(Flag::UnknownSex, row.lveti.is_none());
 
-        match pulse.waves(notch) {
+        match beat.systolic_waves(&pulse) {
             Some(waves) => {
                 self.augmentation(&mut row, &waves, pulse.dbp(), heart_rate);
                 effort(&mut row, areas.psa, waves.wasted_effort, heart_rate);
@@ -107,7 +108,9 @@ fn effort(row: &mut ContourRow, psa: f64, wasted: f64, heart_rate: f64) {
 fn amplification(row: &mut ContourRow, beat: &Beat, central: &Pulse) {
     let Some(p) = beat.cycle(Signal::PeripheralPressure) else { return };
     // A trace that stops in systole may lack its peak.
-    let Some(peripheral) = Pulse::new(p, beat.dt).filter(|_| beat.foot + p.len() > beat.systole_end()) else {
+    let Some(peripheral) =
+        beat.pulse(Signal::PeripheralPressure).filter(|_| beat.foot + p.len() > beat.systole_end())
+    else {
         row.flags |= Flag::SignalUnusable;
         return;
     };

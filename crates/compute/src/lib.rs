@@ -8,6 +8,7 @@ mod analyser;
 mod beat;
 mod beats;
 mod contour;
+mod covariates;
 mod duplicates;
 mod profile;
 mod reservoir;

@@ -1,6 +1,5 @@
 //! The `p_inf_profile` step: the error of the diastolic fit as P∞ runs from 0 to diastolic pressure.
 
-use dicrotic_pulse::landmarks;
 use dicrotic_pulse::reservoir::profile_point;
 use dicrotic_schema::Signal;
 use dicrotic_schema::results::ProfileRow;
@@ -21,10 +20,7 @@ pub(crate) fn regular(beat: &Beat) -> Vec<ProfileRow> {
 pub(crate) fn of_pause(beat: &Beat, steps: usize) -> Vec<ProfileRow> {
     // Its signals start at the trough before the foot, so a period later is where the next would be.
     let due = steps.min(beat.decay_end);
-    let notch = beat.pressure().and_then(|p| landmarks::notch(p.get(..=steps)?, beat.dt));
-    let Some(notch) = notch.map(|notch| beat.foot + notch.index).filter(|&notch| notch < due) else {
-        return Vec::new();
-    };
+    let Some((notch, _)) = beat.notch.filter(|&(notch, _)| notch < due) else { return Vec::new() };
     [rows(beat, "pause_regular", notch, due, due), rows(beat, "pause_prolonged", notch, due, beat.decay_end)]
         .concat()
 }

@@ -1,9 +1,9 @@
 //! The `reservoir` step: one beat under each fitting variant.
 
 use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
-use dicrotic_pulse::samples::{argmax, integral, max, mean_square, min};
+use dicrotic_pulse::samples::{argmax, integral, max, mean_square};
 use dicrotic_schema::results::ReservoirRow;
-use dicrotic_schema::{Flag, Flags};
+use dicrotic_schema::{Flag, Flags, Signal};
 
 use crate::beat::Beat;
 use crate::variants::axes::{Curve, PInf, Pn, Solver, VelocityFrom};
@@ -28,7 +28,8 @@ pub(crate) struct Split {
     pub(crate) notch: usize,
 }
 
-/// The fits of one beat, which share whatever their variants have in common.
+/// The fits of one beat, which share whatever their variants have in common. They are made at the beat's
+/// `human_dt`, so that the bounds of a and b follow a rodent's heart rate.
 pub(crate) struct Sweep<'a> {
     beat: &'a Beat,
     p: &'a [f64],
@@ -55,7 +56,7 @@ impl<'a> Sweep<'a> {
     /// There is none without pressure.
     pub(crate) fn new(vessel: &'a Vessel) -> Option<Sweep<'a>> {
         let (beat, u) = (vessel.beat, vessel.u.as_deref());
-        let (p, dbp) = (vessel.p?, min(beat.pressure()?));
+        let (p, dbp) = (vessel.p?, beat.lowest(Signal::Pressure)?);
         Some(Sweep {
             beat,
             p,
@@ -133,11 +134,11 @@ impl<'a> Sweep<'a> {
         row.flags.set(Flag::PInfAtBound, p_inf.is_none() && decay.p_inf == 0.0);
         row.flags.set(Flag::AAtBound, rate.a <= A_MIN || rate.a >= A_MAX);
         row.flags.set(Flag::AInexact, !rate.exact);
-        let pr = reservoir::pressure(&self.p[self.beat.foot..], self.beat.dt, rate.a, &decay);
+        let pr = reservoir::pressure(&self.p[self.beat.foot..], self.beat.human_dt(), rate.a, &decay);
         let mut pr = self.with_upturn(pr);
         if choices.curve == Curve::Piecewise {
             for (i, pr) in pr[split.notch..].iter_mut().enumerate() {
-                *pr = decay.at(i as f64 * self.beat.dt);
+                *pr = decay.at(i as f64 * self.beat.human_dt());
             }
         }
         Ok((decay, pr))
@@ -148,7 +149,7 @@ impl<'a> Sweep<'a> {
         let beat = self.beat;
         let (p, foot) =
             beat.as_filed.as_ref().map_or((&self.p[beat.foot..], 0), |(p, bounds)| (p, bounds.foot()));
-        let fit = reservoir::moments(p, beat.dt).ok_or(Flag::NoMomentsFit)?;
+        let fit = reservoir::moments(p, beat.human_dt()).ok_or(Flag::NoMomentsFit)?;
         let start = (beat.foot + fit.start).checked_add_signed(-foot);
         split.notch = start
             .filter(|start| (beat.foot + 1..beat.decay_end).contains(start))
@@ -185,7 +186,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn fit(&mut self, choices: &Choices, p_inf: Option<f64>) -> Result<(Decay, SystolicRate), Flag> {
-        let (p, Beat { dt, foot, .. }) = (self.p, self.beat);
+        let (p, dt, foot) = (self.p, self.beat.human_dt(), self.beat.foot);
         let window @ (notch, ..) = self.window(choices)?;
         let pn = (choices.pn == Pn::Fixed).then_some(p[notch]);
         let solver = match choices.solver {
@@ -195,9 +196,9 @@ impl<'a> Sweep<'a> {
             Solver::NelderMead => reservoir::Solver::NelderMead,
         };
         let fit = self.fits.get(Problem { window, pn, p_inf, solver: (solver, choices.tolerance.0) }, || {
-            let diastole = self.windows.get(window, || diastole(p, *dt, window));
+            let diastole = self.windows.get(window, || diastole(p, dt, window));
             let decay = diastole.as_ref()?.fit_with(pn, p_inf, solver, choices.tolerance.0)?;
-            let systole = self.systoles.get(notch, || Systole::new(&p[*foot..=notch], *dt));
+            let systole = self.systoles.get(notch, || Systole::new(&p[foot..=notch], dt));
             Some((decay, systole.as_ref()?.rate(&decay)?))
         });
         fit.ok_or(Flag::WindowTooShort)
@@ -207,7 +208,7 @@ impl<'a> Sweep<'a> {
         let (window, pn) = (self.window(choices)?, (choices.pn == Pn::Fixed).then_some(decay.pn));
         let interval = self
             .windows
-            .get(window, || diastole(self.p, self.beat.dt, window))
+            .get(window, || diastole(self.p, self.beat.human_dt(), window))
             .as_ref()
             .and_then(|window| window.p_inf_interval(pn, decay));
         (row.p_inf_low, row.p_inf_high) =
@@ -221,7 +222,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn parameters(&self, decay: &Decay, row: &mut ReservoirRow) {
-        (row.pn, row.p_inf, row.b) = (Some(decay.pn), Some(decay.p_inf), Some(decay.b));
+        (row.pn, row.p_inf) = (Some(decay.pn), Some(decay.p_inf));
+        [row.a, row.b] = [row.a, Some(decay.b)].map(|rate| Some(rate? / self.beat.time_scale()));
         (row.sse, row.r_squared) = (Some(decay.sse), Some(decay.r_squared));
         row.flags.set(Flag::PnAtBound, decay.pn == 0.0);
         row.flags.set(Flag::BAtBound, decay.b_at_bound);

@@ -64,7 +64,7 @@ impl<'a> Vessel<'a> {
 
     /// The beat's flags, for a result that rests on pressure and flow.
     pub(crate) fn flow_flags(&self) -> Flags {
-        let mut flags = self.beat.flags | self.pq_flags;
+        let mut flags = self.beat.shape_flags() | self.pq_flags;
         flags.set(Flag::FlowFromVelocity, self.q.is_some() && !self.has(Signal::Flow));
         flags
     }

@@ -43,6 +43,7 @@ pub(crate) fn analyse(pipeline: &Pipeline, settings: &Settings, recordings: &Rec
     let sex = recordings.schema_ref().index_of("sex").ok();
     let source = Held { recordings, covariates: &recordings.project(sex.as_slice()).map_err(unusable)? };
     let mut analyser = Analyser::new(&settings.analysis()).map_err(|bad| pipeline.document.blame(&bad))?;
+    analyser.check_covariates(source.covariates).map_err(|bad| pipeline.document.blame(&bad))?;
     if let Some(templates) = template::supply(pipeline, settings, &source)?.templates {
         analyser.use_templates(templates);
     }

@@ -29,6 +29,7 @@ pub(crate) fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Re
         sensitivity::check(section, &analyser).map_err(blame)?;
     }
     let cohort = Cohort::open(pipeline, &settings, out)?;
+    analyser.check_covariates(cohort.source().covariates()).map_err(blame)?;
     summaries::check_names(&settings.stats, &analyser, cohort.source().covariates()).map_err(blame)?;
     let mut dropped = Vec::new();
     if let Some(section) = &mut settings.sensitivity {

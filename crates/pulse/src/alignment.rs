@@ -2,6 +2,7 @@
 
 use crate::landmarks::Upstrokes;
 use crate::samples::{argmax, correlation, count, cubic_at, min};
+use crate::tempo::time_scale;
 
 /// How far from the matched feet the straightest loop is sought, in seconds.
 const LOOP_REACH: f64 = 0.02;
@@ -21,6 +22,7 @@ pub struct Periodic {
     samples: Vec<f64>,
     period: f64,
     foot: f64,
+    /// The step, as long as it would be in a person's beat.
     dt: f64,
 }
 
@@ -31,10 +33,12 @@ impl Periodic {
         if period < 4 || samples.len() < period / 2 || samples.iter().any(|x| !x.is_finite()) {
             return None;
         }
+        let dt = dt / time_scale(period as f64 * dt);
         let mut cycle = Periodic { period: period.min(samples.len()) as f64, samples, foot: 0.0, dt };
         let first = near.round() - cycle.period;
         let unrolled: Vec<f64> = (0..2 * period).map(|i| cycle.at(first + i as f64)).collect();
-        cycle.foot = first + Upstrokes::new(&unrolled, dt).exact_foot(period * 6 / 10..=period * 16 / 10)?;
+        cycle.foot = first
+            + Upstrokes::new(&unrolled, period as f64).exact_foot(period * 6 / 10..=period * 16 / 10)?;
         Some(cycle)
     }
 

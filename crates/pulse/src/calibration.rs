@@ -33,7 +33,11 @@ pub struct Calibration {
 impl Calibration {
     /// P = DBP + gain·(x − x_d), where x_d is the beats' mean minimum.
     pub fn linear(beats: &[&[f64]], dbp: f64, anchor: Anchor) -> Option<Calibration> {
-        let low = over(beats, min);
+        Calibration::linear_from(over(beats, min), beats, dbp, anchor)
+    }
+
+    /// The same with x_d given, for beats whose lowest values may lie before their feet.
+    pub fn linear_from(low: f64, beats: &[&[f64]], dbp: f64, anchor: Anchor) -> Option<Calibration> {
         let (target, level) = anchor.of(beats, |x| x);
         let gain = (target - dbp) / (level - low);
         (gain > 0.0 && gain.is_finite()).then_some(Calibration { dbp, low, gain, is_exponential: false })
@@ -42,7 +46,12 @@ impl Calibration {
     /// P = DBP·e^(α·(A/A_d − 1)) for beats of area A, or of anything in proportion to it (Meinders and
     /// Hoeks 2004).
     pub fn exponential(beats: &[&[f64]], dbp: f64, anchor: Anchor) -> Option<Calibration> {
-        let straight = Calibration::linear(beats, dbp, anchor).filter(|_| dbp > 0.0)?;
+        Calibration::exponential_from(over(beats, min), beats, dbp, anchor)
+    }
+
+    /// The same with A_d given.
+    pub fn exponential_from(low: f64, beats: &[&[f64]], dbp: f64, anchor: Anchor) -> Option<Calibration> {
+        let straight = Calibration::linear_from(low, beats, dbp, anchor).filter(|_| dbp > 0.0)?;
         let with = |gain: f64| Calibration { gain, is_exponential: true, ..straight };
         let miss = |gain: f64| {
             let (target, level) = anchor.of(beats, |x| with(gain).pressure(x));

@@ -2,14 +2,15 @@
 
 use crate::cycles::Cycle;
 use crate::landmarks::trough_before;
-use crate::samples::{count, median};
+use crate::samples::{count, mean};
+use crate::tempo::time_scale;
 
 /// How much is averaged before the foot, in seconds: enough for a signal that leads the others.
 const RUN_UP: f64 = 0.15;
 
 /// How the accepted cycles of a recording are averaged, for any signal on their clock.
 ///
-/// The average lasts the median period. It is built from the mean step at each time, so it does not
+/// The average lasts the usual [`period`](Ensemble::period), to the nearest sample. It is built from the mean step at each time, so it does not
 /// jump where a short cycle drops out, and no cycle's next upturn enters another's diastole.
 #[derive(Clone, Debug)]
 pub struct Ensemble {
@@ -17,18 +18,29 @@ pub struct Ensemble {
     run_up: usize,
     upturn: usize,
     steps: usize,
+    period: f64,
 }
 
 impl Ensemble {
     /// `guide` is the signal in which the cycles were found. There is none without an accepted cycle.
     pub fn new(guide: &[f64], dt: f64, cycles: &[Cycle]) -> Option<Ensemble> {
         let accepted = cycles.iter().filter(|cycle| cycle.rejection.is_none());
-        let spans: Vec<_> = accepted.map(|cycle| (cycle.foot, cycle.end)).collect();
-        let steps = median(spans.iter().map(|(foot, end)| (end - foot) as f64)) as usize;
-        let mut ensemble = Ensemble { spans, run_up: count(RUN_UP, dt).min(steps), upturn: 0, steps };
-        let trough = trough_before(&ensemble.average(guide)?, dt, ensemble.run_up);
+        let (spans, mut periods): (Vec<_>, Vec<_>) =
+            accepted.map(|cycle| ((cycle.foot, cycle.end), cycle.period)).unzip();
+        periods.sort_by(f64::total_cmp);
+        let period = mean(&periods[periods.len() / 4..periods.len() - periods.len() / 4]);
+        let steps = count(period, 1.0);
+        let run_up = count(RUN_UP * time_scale(period * dt), dt).min(steps);
+        let mut ensemble = Ensemble { spans, run_up, upturn: 0, steps, period };
+        let trough = trough_before(&ensemble.average(guide)?, period, run_up);
         ensemble.upturn = (ensemble.run_up - trough).min(steps / 2);
         Some(ensemble)
+    }
+
+    /// The mean of the middle half of the cycles' periods, in steps. A median would be a whole number of them,
+    /// which is 7 % of a rat's beat at 100 Hz.
+    pub fn period(&self) -> f64 {
+        self.period
     }
 
     /// Where the beat lies in an average.

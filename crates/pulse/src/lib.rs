@@ -42,6 +42,7 @@ pub mod samples;
 pub mod separation;
 pub mod smoothing;
 mod solve;
+pub mod tempo;
 #[cfg(test)]
 mod testing;
 pub mod wave_speed;

@@ -1,5 +1,7 @@
 //! Sums, extremes and integrals of a sampled signal.
 
+use std::ops::RangeInclusive;
+
 use crate::lanes::{fold, total};
 
 /// The largest sample; −∞ if there is none.
@@ -58,6 +60,17 @@ pub(crate) fn correlation(x: &[f64], y: &[f64]) -> f64 {
     xy / (xx * yy).sqrt()
 }
 
+/// The standard deviation of white noise that would make `p` as rough as it is. It is judged from the
+/// median fourth difference of means over a fortieth of `systole` samples, so that a fast recording whose
+/// noise was filtered does not pass for clean.
+pub(crate) fn noise(p: &[f64], systole: usize) -> f64 {
+    let block = count(systole as f64, 40.0).max(1);
+    let means: Vec<f64> = p.chunks_exact(block).map(mean).collect();
+    let rough = median(means.windows(5).map(|x| (x[0] + x[4] - 4.0 * (x[1] + x[3]) + 6.0 * x[2]).abs()));
+    // 0.6745 is the median size of a standard normal value, and 70 the sum of the squared weights.
+    (rough / 0.6745 * (block as f64 / 70.0).sqrt()).max(0.0)
+}
+
 /// How far from the extreme at `i` the parabola through its neighbours turns, in samples.
 pub(crate) fn vertex(x: &[f64], i: usize) -> f64 {
     let Some(&[before, at, after]) = x.get(i.wrapping_sub(1)..i + 2) else { return 0.0 };
@@ -96,10 +109,36 @@ pub(crate) fn argmin(x: &[f64]) -> Option<usize> {
     x.iter().rposition(|&x| x <= bottom + TIE * bottom.abs())
 }
 
+/// Every rise by at least `least`, from its lowest sample to its highest. A rise goes on until the signal
+/// falls back by `setback` of its height so far.
+pub(crate) fn rises(x: &[f64], least: f64, setback: impl Fn(f64) -> f64) -> Vec<RangeInclusive<usize>> {
+    let mut rises = Vec::new();
+    let (mut low, mut high) = (0, None);
+    for (i, &level) in x.iter().enumerate() {
+        match high {
+            None if level <= x[low] => low = i,
+            None if level - x[low] >= least => high = Some(i),
+            Some(top) if level > x[top] => high = Some(i),
+            Some(top) if x[top] - level >= setback(x[top] - x[low]) => {
+                rises.push(low..=top);
+                (low, high) = (i, None);
+            }
+            _ => {}
+        }
+    }
+    rises.extend(high.map(|top| low..=top));
+    rises
+}
+
 /// The whole number of samples nearest to a duration.
 pub(crate) fn count(seconds: f64, dt: f64) -> usize {
     // The nudge keeps an exact half from depending on how dt was rounded.
     (seconds / dt + 1e-6).round() as usize
+}
+
+/// The whole number of samples nearest to a share of a `period` of samples.
+pub(crate) fn share_of(period: f64, share: f64) -> usize {
+    count(share * period, 1.0)
 }
 
 /// The value at a fractional index, with the signal straight between samples.

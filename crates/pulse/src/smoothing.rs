@@ -96,13 +96,18 @@ impl Gram {
     }
 }
 
-/// A triangular moving average, narrowed at the ends. Unlike a polynomial filter it does not ring, so
-/// it adds no minimum that the signal lacks.
-pub(crate) fn blurred(x: &[f64], half_width: usize) -> Vec<f64> {
+/// A triangular moving average, narrowed at the ends, whose weights reach 0 at `half_width` + 1 samples.
+/// Unlike a polynomial filter it does not ring, so it adds no minimum that the signal lacks.
+pub(crate) fn blurred(x: &[f64], half_width: f64) -> Vec<f64> {
     let average = |i: usize| {
-        let half = half_width.min(i).min(x.len() - 1 - i);
-        let weighted = (1..=half).map(|k| (half + 1 - k) as f64 * (x[i - k] + x[i + k] - 2.0 * x[i]));
-        x[i] + weighted.sum::<f64>() / ((half + 1) * (half + 1)) as f64
+        let half = half_width.max(0.0).min(i.min(x.len() - 1 - i) as f64);
+        let (mut sum, mut weights) = (0.0, half + 1.0);
+        for k in 1..=half.ceil() as usize {
+            let weight = half + 1.0 - k as f64;
+            sum += weight * (x[i - k] + x[i + k] - 2.0 * x[i]);
+            weights += 2.0 * weight;
+        }
+        x[i] + sum / weights
     };
     (0..x.len()).map(average).collect()
 }

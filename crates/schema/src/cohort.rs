@@ -26,6 +26,12 @@ pub trait Source: Sync {
     }
 }
 
+/// A whole cycle that does not repeat its first sample.
+pub const OPEN_CYCLE: &str = "open";
+
+/// A whole cycle whose last sample repeats the first.
+pub const CLOSED_CYCLE: &str = "closed";
+
 /// The table of [`Recording`]s. With covariates beside it, it is what `dicrotic ingest` stores.
 pub static COHORT: LazyLock<Table> =
     LazyLock::new(|| Table::of::<Recording>("cohort", "a recording with its samples"));
@@ -57,6 +63,8 @@ row! {
         Detail start_s: Option<f64> = "s";
         /// The end of the part to analyse, in the file's own time.
         Detail end_s: Option<f64> = "s";
+        /// `open` or `closed`, if its format says that it is one whole cycle of that kind.
+        Detail whole_cycle_kind: Option<String>;
         /// Systolic cuff pressure.
         Detail sbp: Option<f64> = "mmHg";
         /// Diastolic cuff pressure.
@@ -131,6 +139,7 @@ impl Recording {
             notch_s: number("notch_s"),
             start_s: number("start_s"),
             end_s: number("end_s"),
+            whole_cycle_kind: text("whole_cycle_kind").map(str::to_owned),
             own_cuff: truth("own_cuff"),
             raw_pressure: truth("raw_pressure"),
             raw_peripheral_pressure: truth("raw_peripheral_pressure"),

@@ -58,18 +58,27 @@ flags! {
     CuffIncomplete = "cuff_incomplete",
     /// Another recording has the same samples. Only the `recordings` table has this flag.
     Duplicate = "duplicate",
-    /// Diastolic pressure is under 35 mmHg or systolic pressure under 70 mmHg.
+    /// The cell that `beats.artery` reads names no one artery, so the pulse was analysed without one.
+    UnknownArtery = "unknown_artery",
+    /// The file is one whole cycle, a sample is over 1.5 % of it, and nothing says whether it is open or
+    /// closed: set `beats.cycle`.
+    CycleAssumed = "cycle_assumed",
+    /// The beat has under 50 steps. That will do for its period, means and diastolic fit, but not for what
+    /// this row holds: slopes, waves, impedance or the shape of systole.
+    CoarseSampling = "coarse_sampling",
+    /// Diastolic pressure is under 35 mmHg or systolic pressure under 70 mmHg; in the pulmonary artery, 0
+    /// and 10.
     LowPressure = "low_pressure",
-    /// Systolic pressure is over 250 mmHg.
+    /// Systolic pressure is over 250 mmHg; in the pulmonary artery, 150.
     HighPressure = "high_pressure",
-    /// Pulse pressure is under 10 mmHg.
+    /// Pulse pressure is under 10 mmHg; in the pulmonary artery, 4.
     LowPulsePressure = "low_pulse_pressure",
     /// The heart rate is under 40 bpm.
     LowHeartRate = "low_heart_rate",
-    /// The heart rate is over 180 bpm.
+    /// The heart rate is too high for a person and too low for a rodent, from 180 to 250 bpm, or is over 800.
     HighHeartRate = "high_heart_rate",
-    /// The beat ends above its foot by over a tenth of its pulse, or a quarter in a continuous signal: part
-    /// of diastole may be missing.
+    /// The beat ends above its foot by over a tenth of its pulse, or a quarter in a continuous signal, or
+    /// well above the trough that the file shows before it: part of diastole may be missing.
     IncompleteBeat = "incomplete_beat",
     /// The file starts well up the upstroke, so the foot lies before its first sample.
     FootAtEdge = "foot_at_edge",
@@ -85,6 +94,9 @@ flags! {
     FlowNotMatched = "flow_not_matched",
     /// No notch was found, so nothing that needs diastole could be computed.
     NoNotch = "no_notch",
+    /// The notch has a close rival, is faint or vague, is implausibly early or late, or differs from that of
+    /// like beats: `notch_confidence` is under 0.5.
+    UncertainNotch = "uncertain_notch",
     /// The fitting window has too few samples for its parameters.
     WindowTooShort = "window_too_short",
     /// The variant whose P∞ this one takes a share of could not be fitted.
@@ -104,9 +116,9 @@ flags! {
     PInfAtBound = "p_inf_at_bound",
     /// The interval of P∞ reaches 0, has no upper end or is over 25 mmHg wide.
     PInfUndetermined = "p_inf_undetermined",
-    /// b is on a bound, 0 or 100 /s.
+    /// b is on a bound, 0 or 100 /s; above 120 bpm the bound rises with the heart rate.
     BAtBound = "b_at_bound",
-    /// a is on a bound, 0.01 or 200 /s.
+    /// a is on a bound, 0.01 or 200 /s; above 120 bpm the bounds rise with the heart rate.
     AAtBound = "a_at_bound",
     /// No a makes the reservoir curve meet the fit at the notch; a is the nearest miss.
     AInexact = "a_inexact",
@@ -143,7 +155,8 @@ flags! {
     NoShoulder = "no_shoulder",
     /// The pulse has no systolic inflection point.
     NoInflection = "no_inflection",
-    /// The shoulder is faint, or another is nearly as likely, so a little noise could move it.
+    /// The shoulder is faint, or another is nearly as likely, so a little noise could move it; or it differs
+    /// from that of like beats.
     UncertainShoulder = "uncertain_shoulder",
     /// No covariate `sex` says female or male, so there is no LVETI.
     UnknownSex = "unknown_sex",

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use arrow_array::RecordBatch;
 use dicrotic_schema::BadSetting;
-use dicrotic_schema::cohort::{COHORT, Recording, Source};
+use dicrotic_schema::cohort::{CLOSED_CYCLE, COHORT, Recording, Source};
 use rayon::prelude::*;
 
 use crate::circulation::{Circulation, Signals};
@@ -74,6 +74,7 @@ impl VirtualCohort {
         recording.file = "simulated".into();
         recording.sample_rate = Some(simulation.sample_rate_hz);
         recording.start_time = Some(0.0);
+        recording.whole_cycle_kind = simulation.duration_s.is_none().then(|| CLOSED_CYCLE.to_owned());
         if simulation.cuff {
             let model = &self.models[place.state];
             [recording.sbp, recording.dbp, recording.map] =

@@ -1,12 +1,14 @@
 //! Scales pressure to cuff values, or derives it from diameter or area.
 
 use dicrotic_pulse::calibration::{Anchor, Calibration, form_factor};
+use dicrotic_pulse::samples::mean;
 use dicrotic_schema::cohort::Recording;
 use dicrotic_schema::{Flag, Signal};
 
 use super::Cut;
 use super::settings::{Beats, Calibrate, TubeLaw};
 use super::trace::Trace;
+use crate::beat::Beat;
 
 const PERIPHERAL: Signal = Signal::PeripheralPressure;
 
@@ -59,15 +61,15 @@ pub(super) fn to_cuff(
             beat.signals.get(trace.guide).map(|x| x.iter().map(|x| x.powf(power)).collect());
         beat.flags |= Flag::PressureFromDiameter;
     }
-    let law = if is_exponential { Calibration::exponential } else { Calibration::linear };
-    let calibration = law(&cycles(cut, Signal::Pressure), dbp, anchor);
+    let law = if is_exponential { Calibration::exponential_from } else { Calibration::linear_from };
+    let calibration = law(lowest(cut, Signal::Pressure), &cycles(cut, Signal::Pressure), dbp, anchor);
     apply(
         cut,
         Signal::Pressure,
         Some(calibration.ok_or("its pulse cannot be scaled to its cuff values; check the channel")?),
     );
-    let peripheral =
-        Calibration::linear(&cycles(cut, PERIPHERAL), dbp, about.sbp.map_or(anchor, Anchor::Systolic));
+    let anchor = about.sbp.map_or(anchor, Anchor::Systolic);
+    let peripheral = Calibration::linear_from(lowest(cut, PERIPHERAL), &cycles(cut, PERIPHERAL), dbp, anchor);
     apply(cut, PERIPHERAL, peripheral);
     Ok(Some(name))
 }
@@ -99,10 +101,18 @@ fn cuff(about: &Recording, name: &str, value: Option<f64>) -> Result<f64, String
 }
 
 /// The analysed beats in which a signal is whole.
+fn whole(cut: &Cut, signal: Signal) -> impl Iterator<Item = &Beat> {
+    let is_whole = |beat: &Beat, x: &[f64]| x.len() > beat.end - beat.foot && x.iter().all(|x| x.is_finite());
+    cut.analysed().filter(move |beat| beat.cycle(signal).is_some_and(|x| is_whole(beat, x)))
+}
+
 fn cycles(cut: &Cut, signal: Signal) -> Vec<&[f64]> {
-    let whole =
-        cut.analysed().filter_map(|beat| beat.cycle(signal).filter(|x| x.len() > beat.end - beat.foot));
-    whole.filter(|x| x.iter().all(|x| x.is_finite())).collect()
+    whole(cut, signal).filter_map(|beat| beat.cycle(signal)).collect()
+}
+
+/// The mean of their lowest values.
+fn lowest(cut: &Cut, signal: Signal) -> f64 {
+    mean(&whole(cut, signal).filter_map(|beat| beat.lowest(signal)).collect::<Vec<_>>())
 }
 
 /// A signal that cannot be calibrated is left out.

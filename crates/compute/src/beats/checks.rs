@@ -2,18 +2,26 @@
 
 use std::ops::RangeInclusive;
 
+use dicrotic_pulse::landmarks::Artery;
 use dicrotic_pulse::samples::{amplitude, max, median, min};
 use dicrotic_schema::{Flag, Signal};
 
+use super::trace::Trace;
 use crate::beat::Beat;
 
 /// From a mouse's heart to a long pause, with a margin for a sample either way, in seconds.
-const POSSIBLE_PERIOD: RangeInclusive<f64> = 0.08..=3.05;
+const POSSIBLE_PERIOD: RangeInclusive<f64> = 0.06..=3.05;
 
 /// Fewer steps than this cannot show a pulse's shape.
 const MIN_STEPS: usize = 10;
 
-/// Velocity rises fastest within this time of the foot, in seconds.
+/// Faster than a person's heart and slower than a rodent's, in bpm.
+const BETWEEN_SPECIES: RangeInclusive<f64> = 180.0..=250.0;
+
+/// No mouse's heart is faster, in bpm.
+const FASTEST: f64 = 800.0;
+
+/// A person's velocity rises fastest within this time of the foot, in seconds.
 const LATEST_RISE: f64 = 0.15;
 
 /// The size that a signal's largest value can have in its unit, from a mouse's carotid to an aorta.
@@ -27,32 +35,40 @@ fn possible_size(signal: Signal) -> RangeInclusive<f64> {
     }
 }
 
-/// `guide` is the signal in which the beat was found.
-pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
-    let period = beat.period();
+/// The lowest usual diastolic, systolic and pulse pressure, and the highest systolic, in mmHg.
+fn usual_pressures(artery: Option<Artery>) -> [f64; 4] {
+    if artery == Some(Artery::Pulmonary) { [0.0, 10.0, 4.0, 150.0] } else { [35.0, 70.0, 10.0, 250.0] }
+}
+
+pub(super) fn plausible(beat: &mut Beat, trace: &Trace) -> Result<(), String> {
+    let (period, heart_rate, guide) = (beat.period(), beat.heart_rate(), trace.guide);
     if !POSSIBLE_PERIOD.contains(&period) {
         return Err(format!(
-            "its beat lasts {period:.4} s, and a beat lasts 0.08 to 3 s; check the time unit and the sampling rate"
+            "its beat lasts {period:.4} s, and a beat lasts 0.06 to 3 s; check the time unit and the sampling rate"
         ));
     }
     if beat.end - beat.foot < MIN_STEPS {
         let samples = beat.end - beat.foot + 1;
-        return Err(format!("its beat has only {samples} samples; export it whole, at 100 Hz or more"));
+        return Err(format!(
+            "its beat has only {samples} samples; export it whole, with at least 12 samples a beat"
+        ));
     }
     let mut flags = beat.flags;
-    flags.set(Flag::LowHeartRate, 60.0 / period < 40.0);
-    flags.set(Flag::HighHeartRate, 60.0 / period > 180.0);
+    flags.set(Flag::LowHeartRate, heart_rate < 40.0);
+    flags.set(Flag::HighHeartRate, BETWEEN_SPECIES.contains(&heart_rate) || heart_rate > FASTEST);
     flags.set(Flag::NoNotch, beat.notch.is_none());
-    if let Some(p) = beat.pressure() {
-        let (sbp, dbp) = (max(p), min(p));
-        flags.set(Flag::LowPressure, dbp < 35.0 || sbp < 70.0);
-        flags.set(Flag::HighPressure, sbp > 250.0);
-        flags.set(Flag::LowPulsePressure, sbp - dbp < 10.0);
+    if let Some((p, dbp)) = beat.pressure().zip(beat.lowest(Signal::Pressure)) {
+        let (sbp, [least_dbp, least_sbp, least_pulse, most_sbp]) = (max(p), usual_pressures(trace.artery));
+        flags.set(Flag::LowPressure, dbp < least_dbp || sbp < least_sbp);
+        flags.set(Flag::HighPressure, sbp > most_sbp);
+        flags.set(Flag::LowPulsePressure, sbp - dbp < least_pulse);
         // In a continuous signal the next foot was seen, and breathing moves it.
         let allowed = if beat.quality.is_some() { 0.25 } else { 0.1 };
-        flags.set(Flag::IncompleteBeat, p[beat.decay_end - beat.foot] - p[0] > allowed * (sbp - dbp));
+        flags.set(Flag::IncompleteBeat, p[beat.decay_end - beat.foot] - p[0] > allowed * amplitude(p));
     }
-    let systole_end = beat.systole_end();
+    let (systole_end, human_dt) = (beat.systole_end(), beat.human_dt());
+    // Coronary blood flows in diastole.
+    let follows_ejection = trace.artery != Some(Artery::Coronary);
     for &signal in Signal::ALL {
         let slot = beat.signals.slot(signal);
         let Some(samples) = slot else { continue };
@@ -76,7 +92,10 @@ pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
             continue;
         }
         flags.set(Flag::SignalShort, samples.len() <= beat.decay_end);
-        if matches!(signal, Signal::Velocity | Signal::Flow) && samples.len() > beat.decay_end {
+        if matches!(signal, Signal::Velocity | Signal::Flow)
+            && samples.len() > beat.decay_end
+            && follows_ejection
+        {
             // Most of a cycle is diastole, so a forward pulse rests near its lowest value.
             let rest = median(samples.iter().step_by(samples.len().div_ceil(32)).copied());
             let is_inverted = rest - low > 2.0 * (high - rest);
@@ -84,7 +103,7 @@ pub(super) fn plausible(beat: &mut Beat, guide: Signal) -> Result<(), String> {
             flags.set(
                 Flag::Misaligned,
                 !is_inverted
-                    && steepest_rise(samples, beat.dt) > beat.foot + (LATEST_RISE / beat.dt) as usize,
+                    && steepest_rise(samples, human_dt) > beat.foot + (LATEST_RISE / human_dt) as usize,
             );
         }
     }

@@ -6,19 +6,24 @@ use dicrotic_pulse::alignment::Periodic;
 use dicrotic_pulse::beat::Bounds;
 use dicrotic_pulse::cycles::{self, Cycle, Rejection};
 use dicrotic_pulse::ensemble::Ensemble;
+use dicrotic_pulse::landmarks::Artery;
 use dicrotic_pulse::samples::{cubic_at, max, mean, median, min};
+use dicrotic_pulse::tempo::time_scale;
 use dicrotic_schema::{Flag, Signal};
 
-use super::Cut;
 use super::align::{self, Aligned, Guide};
 use super::settings::{Align, Beats, Mode};
 use super::trace::Trace;
+use super::{Cut, landmarks};
 use crate::beat::{Beat, Signals};
 
 /// A line that is open to the air or blocked stays under this pressure, or this pulse, in mmHg.
 const DEAD_LINE: f64 = 3.0;
 
-/// The feet of simultaneous signals keep their distance to within this, in seconds.
+/// A gap of over this share of the period hides too much to be bridged.
+const LONGEST_BRIDGE: f64 = 0.06;
+
+/// The feet of a person's simultaneous signals keep their distance to within this, in seconds.
 const IN_STEP: f64 = 0.012;
 
 /// Beyond this they are not of the same heartbeats at all.
@@ -32,9 +37,13 @@ pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, String> {
     };
     // Smoothing would hide spikes and clipping, so cycles are judged first.
     let cycles = screened(trace, settings);
-    trace.smooth(settings.filter(mode));
+    let filter = settings.filter(mode, median(cycles.iter().map(|cycle| cycle.period)) * trace.dt);
+    let unsmoothed = filter.map(|_| trace.guide().to_vec());
+    trace.smooth(filter);
     let ensemble = Ensemble::new(trace.guide(), trace.dt, &cycles).ok_or_else(|| why_none(trace, &cycles))?;
     let (lag, sequential) = align_followers(trace, &cycles, &ensemble, settings.align);
+    let marks = landmarks::of_each(trace, unsmoothed.as_deref().unwrap_or(trace.guide()), &cycles, &ensemble);
+    drop(unsmoothed);
 
     // In an ensemble the single beats are only described, and pressure is all that takes.
     let is_needed = |signal| mode == Mode::Each || signal == trace.guide;
@@ -42,10 +51,11 @@ pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, String> {
     for &signal in Signal::ALL.iter().filter(|&&signal| !is_needed(signal)).collect::<Vec<_>>() {
         *trace.signals.slot(signal) = None;
     }
-    let each = cycles.iter().enumerate().filter_map(|(i, cycle)| {
+    let each = cycles.iter().zip(marks).enumerate().filter_map(|(i, (cycle, marks))| {
         let bounds = Bounds::of_cycle(trace.guide(), trace.dt, cycle)?;
-        let mut beat = trace.with_notch(trace.beat(i + 1, &trace.signals, &bounds, trace.start_time));
-        beat.quality = Some(cycle.quality);
+        let mut beat = trace.beat(i + 1, &trace.signals, &bounds, trace.start_time).with_notch(marks.notch);
+        (beat.shoulders, beat.interval, beat.quality) =
+            (marks.shoulders, cycle.period * trace.dt, Some(cycle.quality));
         beat.flags.set(Flag::GapFilled, trace.has_bridged(cycle.foot..=cycle.end));
         Some((beat, cycle.rejection.map(Rejection::name)))
     });
@@ -63,9 +73,12 @@ fn screened(trace: &Trace, settings: &Beats) -> Vec<Cycle> {
     let is_mmhg = trace.guide == Signal::Pressure && !trace.about.raw_pressure && !trace.about.own_cuff;
     for cycle in &mut cycles {
         let p = &trace.guide()[cycle.foot..=cycle.end];
+        let is_open = min(p) < DEAD_LINE && trace.artery != Some(Artery::Pulmonary);
+        let is_dead = is_mmhg && (is_open || max(p) - min(p) < DEAD_LINE);
+        let gap = trace.longest_bridge(cycle.foot..=cycle.end) as f64;
         if !settings.reject {
-            cycle.rejection = None;
-        } else if is_mmhg && (min(p) < DEAD_LINE || max(p) - min(p) < DEAD_LINE) {
+            cycle.rejection = cycle.rejection.filter(|&reason| reason == Rejection::Merged);
+        } else if is_dead || gap > (LONGEST_BRIDGE * cycle.period).max(1.0) {
             cycle.rejection = Some(Rejection::Artefact);
         }
     }
@@ -87,18 +100,19 @@ fn why_none(trace: &Trace, cycles: &[Cycle]) -> String {
     let (name, unit, low, high) =
         (trace.guide.name(), trace.guide.unit(), min(trace.guide()), max(trace.guide()));
     format!(
-        "its {name}, from {low:.2} to {high:.2} {unit}, has no {found}; look at it with `dicrotic inspect`, and check the channel, unit and rate"
+        "its {name}, from {low:.2} to {high:.2} {unit}, has no {found}; look at it with `dicrotic inspect`, and check the channel, unit and rate: a beat needs about 12 samples"
     )
 }
 
 fn average(trace: &Trace, cycles: &[Cycle], ensemble: &Ensemble) -> Beat {
     let accepted = || cycles.iter().filter(|cycle| cycle.rejection.is_none());
     let averages: Signals = trace.signals.map(|samples| ensemble.average(samples).or(Some(Vec::new())));
-    let mut beat = trace.with_notch(trace.beat(0, &averages, &ensemble.bounds(), 0.0));
+    let mut beat = trace.beat(0, &averages, &ensemble.bounds(), 0.0);
     beat.flags.set(Flag::GapFilled, accepted().any(|cycle| trace.has_bridged(cycle.foot..=cycle.end)));
+    beat.interval = ensemble.period() * trace.dt;
     beat.start_time = trace.time(accepted().next().map_or(0, |cycle| cycle.foot));
     beat.quality = Some(mean(&accepted().map(|cycle| cycle.quality).collect::<Vec<_>>()));
-    beat
+    trace.with_notch(beat)
 }
 
 type Sequential = Vec<(Signal, Option<Aligned>)>;
@@ -115,7 +129,9 @@ fn align_followers(
     for (signal, how) in align::followers(align) {
         let Some(samples) = trace.signals.get(signal) else { continue };
         let own = cycles::find(samples, dt);
-        let scatter = scatter(cycles, &own) * dt;
+        // Feet are samples, so a scatter of one says nothing.
+        let scatter = Some(scatter(cycles, &own)).filter(|&steps| steps > 1.0).unwrap_or(0.0) * dt
+            / time_scale(ensemble.period() * dt);
         let is_sequential = scatter > if how.is_some() { IN_STEP } else { OUT_OF_STEP };
         let Some(how) = how.or((is_sequential && signal == align::PERIPHERAL).then_some(Align::Foot)) else {
             trace.flags.set(Flag::Unsynchronised, is_sequential);

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use dicrotic_pulse::ejection;
+use dicrotic_pulse::landmarks::Artery;
 use dicrotic_schema::{Flag, Signal};
 
 use crate::beat::Beat;
@@ -26,7 +27,8 @@ pub(crate) fn keeps_time(beat: &Beat) -> bool {
 
 /// Whether a recorded flow or velocity is aortic, and goes on well after the notch.
 pub(crate) fn outlasts(beat: &Beat, signal: Signal) -> bool {
-    ends(beat, signal).is_some_and(|(flow_end, notch)| ejection::outlasts(flow_end, notch))
+    keeps_time(beat)
+        && ends(beat, signal).is_some_and(|(flow_end, notch)| ejection::outlasts(flow_end, notch))
 }
 
 /// Scales the widths of flow and velocity, each by its own factor.
@@ -49,6 +51,8 @@ fn match_width(beat: &mut Beat, signal: Signal) -> Option<f64> {
 
 /// Where the signal ends, and where the ejection of pressure does, in steps from the foot.
 fn ends(beat: &Beat, signal: Signal) -> Option<(f64, usize)> {
+    // Flow in a limb may stop in diastole too, and is still not the ejection.
+    matches!(beat.artery, None | Some(Artery::Aorta | Artery::Pulmonary)).then_some(())?;
     let notch = beat.pressure().and(beat.ejection_steps())?;
     Some((ejection::flow_end(beat.cycle(signal)?, notch, beat.end - beat.foot)?, notch))
 }

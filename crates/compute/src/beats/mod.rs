@@ -5,8 +5,10 @@ mod calibrate;
 mod checks;
 mod continuous;
 pub(crate) mod ejection;
+mod landmarks;
 pub(crate) mod settings;
 mod single;
+mod site;
 mod trace;
 
 use dicrotic_schema::Flag;
@@ -16,6 +18,7 @@ use dicrotic_schema::results::{BeatRow, RecordingRow};
 use self::settings::{Beats, Mode};
 use self::trace::Trace;
 use crate::beat::Beat;
+use crate::covariates::Covariates;
 use crate::duplicates::samples_hash;
 
 /// The beats of a recording.
@@ -41,19 +44,25 @@ struct Cut {
 /// Finds the beats and says how in `row`, or says why there are none: file, cause and remedy.
 pub(crate) fn of(
     mut recording: Recording,
+    covariates: Covariates,
     settings: &Beats,
     row: &mut RecordingRow,
 ) -> Result<Found, String> {
     match recording.message.take() {
         Some(message) => Err(message),
-        None => find(recording, settings, row).map_err(|cause| format!("{}: {cause}", row.file)),
+        None => find(recording, covariates, settings, row).map_err(|cause| format!("{}: {cause}", row.file)),
     }
 }
 
-fn find(recording: Recording, settings: &Beats, row: &mut RecordingRow) -> Result<Found, String> {
-    let mut trace = Trace::new(recording, settings)?;
+fn find(
+    recording: Recording,
+    covariates: Covariates,
+    settings: &Beats,
+    row: &mut RecordingRow,
+) -> Result<Found, String> {
+    let mut trace = Trace::new(recording, covariates, settings)?;
     row.samples_hash = Some(samples_hash(trace.guide()));
-    let mut cut = match single::bounds(&trace, settings.mode)? {
+    let mut cut = match single::bounds(&trace, settings)? {
         Some(bounds) => single::cut(&mut trace, bounds, settings)?,
         None => continuous::cut(&mut trace, settings)?,
     };
@@ -67,14 +76,14 @@ fn find(recording: Recording, settings: &Beats, row: &mut RecordingRow) -> Resul
 
     let mut first_fault = None;
     for (beat, reason) in cut.each.iter_mut().filter(|(_, reason)| reason.is_none() && cut.whole.is_none()) {
-        if let Err(cause) = checks::plausible(beat, trace.guide) {
+        if let Err(cause) = checks::plausible(beat, &trace) {
             *reason = Some("implausible");
             first_fault.get_or_insert(cause);
         }
     }
     let accepted = cut.each.iter().filter(|(_, reason)| reason.is_none()).count();
     match (&mut cut.whole, first_fault) {
-        (Some(whole), _) => checks::plausible(whole, trace.guide)?,
+        (Some(whole), _) => checks::plausible(whole, &trace)?,
         (None, Some(cause)) if accepted == 0 => return Err(cause),
         _ => {}
     }

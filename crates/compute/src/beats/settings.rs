@@ -1,8 +1,12 @@
 //! The `[beats]` section of a pipeline file.
 
+use arrow_array::RecordBatch;
+use dicrotic_pulse::tempo::time_scale;
 use dicrotic_schema::{BadSetting, Written, did_you_mean};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use super::site::Site;
 
 /// How recordings become beats.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -10,6 +14,11 @@ use serde::{Deserialize, Serialize};
 pub struct Beats {
     /// Which beats are analysed.
     pub(super) mode: Mode,
+    /// Where the pulse was recorded, which tells what to expect of its notch and its pressures.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) artery: Option<Site>,
+    /// How a file of one whole cycle ends.
+    pub(super) cycle: WholeCycle,
     /// `auto`, `none`, or a Savitzky–Golay filter such as `{ order = 2, half_width_ms = 16 }`.
     pub(super) smoothing: Smoothing,
     /// How velocity and flow are aligned with pressure or diameter.
@@ -36,6 +45,8 @@ impl Default for Beats {
     fn default() -> Beats {
         Beats {
             mode: Mode::Auto,
+            artery: None,
+            cycle: WholeCycle::Auto,
             smoothing: Smoothing::Auto,
             align: Align::None,
             match_ejection: false,
@@ -63,10 +74,16 @@ impl Beats {
         BadSetting::unless_within("smoothing.half_width_ms", half_width_ms, 0.0..=200.0, "ms")
     }
 
-    /// The filter for a recording that is analysed in `mode`.
-    pub(super) fn filter(&self, mode: Mode) -> Option<Filter> {
+    pub(crate) fn check_covariates(&self, covariates: &RecordBatch) -> Result<(), BadSetting> {
+        self.artery.as_ref().map_or(Ok(()), |site| site.check(covariates))
+    }
+
+    /// The filter for a recording that is analysed in `mode`, with beats of `period` seconds.
+    pub(super) fn filter(&self, mode: Mode, period: f64) -> Option<Filter> {
+        let usual = Filter::default();
         match self.smoothing {
-            Smoothing::Auto => (mode == Mode::Each).then(Filter::default),
+            Smoothing::Auto => (mode == Mode::Each)
+                .then_some(Filter { half_width_ms: usual.half_width_ms * time_scale(period), ..usual }),
             Smoothing::None => None,
             Smoothing::Filter(filter) => Some(filter),
         }
@@ -85,6 +102,18 @@ pub(super) enum Mode {
     Ensemble,
     /// Every accepted beat.
     Each,
+}
+
+/// How a file of one whole cycle ends. The cycle may start anywhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum WholeCycle {
+    /// As its format says, or else as its samples suggest. The file need not be a whole cycle.
+    Auto,
+    /// It does not repeat its first sample.
+    Open,
+    /// Its last sample repeats the first.
+    Closed,
 }
 
 /// How signals are smoothed. `auto` smooths only in `each` mode.

@@ -1,13 +1,17 @@
 //! The beat of a recording that holds only one.
 
+use std::ops::RangeInclusive;
+
 use dicrotic_pulse::alignment::Periodic;
-use dicrotic_pulse::beat::{Bounds, NotOneBeat};
+use dicrotic_pulse::beat::{Bounds, CycleKind, NotOneBeat};
+use dicrotic_pulse::cycles;
 use dicrotic_pulse::samples::{max, min};
+use dicrotic_schema::cohort::{CLOSED_CYCLE, OPEN_CYCLE};
 use dicrotic_schema::{Flag, Signal};
 
 use super::Cut;
 use super::align::{self, Guide};
-use super::settings::{Align, Beats, Mode};
+use super::settings::{Align, Beats, Mode, WholeCycle};
 use super::trace::Trace;
 
 /// The longest beat, with the diastole before it and the upstroke after it, in seconds.
@@ -16,14 +20,20 @@ const LONGEST_FILE: f64 = 4.5;
 /// A file that is at most this many periods long holds just one cycle.
 const ONE_CYCLE: f64 = 1.1;
 
+/// It starts with its beat if the foot is within these shares of the period of its start.
+const FOOT_AT_START: RangeInclusive<f64> = -0.05..=0.15;
+
+/// Where one sample is over this share of the period, it matters whether a cycle is open or closed.
+const SAMPLE_MATTERS: f64 = 0.015;
+
 /// Lengths that differ by more than this share belong to beats that were taken in turn.
 const SAME_LENGTH: f64 = 0.02;
 
 /// Where the beat lies; `None` if the recording is continuous, and the mode allows that.
-pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String> {
+pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, String> {
     let (guide, name) = (trace.guide(), trace.guide.name());
     let must_be_single =
-        mode == Mode::Single || trace.about.foot_s.is_some() || trace.about.notch_s.is_some();
+        settings.mode == Mode::Single || trace.about.foot_s.is_some() || trace.about.notch_s.is_some();
     let seconds = guide.len() as f64 * trace.dt;
     if !must_be_single && seconds > LONGEST_FILE {
         return Ok(None);
@@ -34,14 +44,22 @@ pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String
         let time = trace.time(from + gap);
         let cause =
             format!("its {name} has a gap at {time:.3} s that is too long to bridge; export the beat again");
-        return if must_be_single || seconds < 2.0 { Err(cause) } else { Ok(None) };
+        let is_short = || seconds < 2.0 && cycles::find(guide, trace.dt).len() < 2;
+        return if must_be_single || is_short() { Err(cause) } else { Ok(None) };
     }
     if let Some(foot) = foot {
-        return Bounds::from_foot(foot, guide.len())
-            .map(Some)
-            .ok_or("foot_s is its last sample; correct the manifest".into());
+        // A format's own kind of cycle does not count here: given landmarks leave the samples untouched.
+        let bounds = match set_kind(settings) {
+            Some(kind) => Bounds::around_from_foot(foot, guide.len(), kind),
+            None => Bounds::from_foot(foot, guide.len()),
+        };
+        return bounds.map(Some).ok_or("foot_s is its last sample; correct the manifest".into());
     }
-    match Bounds::of_single_beat(guide, trace.dt) {
+    let found = match stated_kind(trace, settings) {
+        Some(kind) => Bounds::of_whole_cycle(guide, trace.dt, kind),
+        None => Bounds::of_single_beat(guide, trace.dt),
+    };
+    match found {
         Ok(bounds) => Ok(Some(bounds)),
         Err(NotOneBeat::Several(_)) if !must_be_single => Ok(None),
         Err(why @ NotOneBeat::Several(_)) => Err(format!(
@@ -55,14 +73,40 @@ pub(super) fn bounds(trace: &Trace, mode: Mode) -> Result<Option<Bounds>, String
     }
 }
 
+fn set_kind(settings: &Beats) -> Option<CycleKind> {
+    match settings.cycle {
+        WholeCycle::Auto => None,
+        WholeCycle::Open => Some(CycleKind::Open),
+        WholeCycle::Closed => Some(CycleKind::Closed),
+    }
+}
+
+/// The kind of whole cycle that the settings state, or else the format. A part of a cycle is none.
+fn stated_kind(trace: &Trace, settings: &Beats) -> Option<CycleKind> {
+    let is_part = [trace.about.start_s, trace.about.end_s, settings.start_s, settings.end_s]
+        .iter()
+        .any(Option::is_some);
+    set_kind(settings).or(match trace.about.whole_cycle_kind.as_deref().filter(|_| !is_part) {
+        Some(OPEN_CYCLE) => Some(CycleKind::Open),
+        Some(CLOSED_CYCLE) => Some(CycleKind::Closed),
+        _ => None,
+    })
+}
+
 pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result<Cut, String> {
-    trace.smooth(settings.filter(Mode::Single));
+    trace.smooth(settings.filter(Mode::Single, bounds.steps() as f64 * trace.dt));
     let mut beat = trace.beat(0, &trace.signals, &bounds, trace.start_time);
     beat.flags.set(Flag::GapFilled, trace.has_bridged(0..=usize::MAX));
-    beat.flags.set(Flag::FootAtEdge, beat.start_time < trace.start_time - 0.01);
+    beat.flags.set(Flag::IncompleteBeat, bounds.is_cut_short());
+    if bounds.cycle_kind().is_some() && stated_kind(trace, settings).is_none() {
+        beat.flags.set(Flag::FootAtEdge, beat.start_time < trace.start_time - 0.01 * beat.time_scale());
+        beat.flags.set(Flag::CycleAssumed, trace.dt > SAMPLE_MATTERS * beat.period());
+    }
     match trace.about.notch_s {
         Some(time) => {
             let steps = sample(trace, "notch_s", time)? as isize - bounds.foot();
+            let steps =
+                if bounds.cycle_kind().is_some() { steps.rem_euclid(bounds.steps() as isize) } else { steps };
             let steps = usize::try_from(steps).ok().filter(|steps| (1..bounds.decay_end()).contains(steps));
             let (foot, end) = (beat.start_time, beat.start_time + beat.time(beat.decay_end));
             let outside = || {
@@ -95,7 +139,8 @@ pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result
         align::replace(&mut beat, signal, aligned.as_ref());
         lag = lag.or(aligned.and_then(|aligned| aligned.lag_of(signal)));
     }
-    let is_one_cycle = (trace.guide().len() - 1) as f64 <= ONE_CYCLE * bounds.steps() as f64;
+    let is_one_cycle = (trace.guide().len() - 1) as f64 <= ONE_CYCLE * bounds.steps() as f64
+        && FOOT_AT_START.contains(&(bounds.foot() as f64 / bounds.steps() as f64));
     let as_filed =
         trace.signals.slot(Signal::Pressure).take().filter(|_| is_one_cycle && trace.about.foot_s.is_none());
     beat.as_filed = as_filed.map(|p| (p, bounds));

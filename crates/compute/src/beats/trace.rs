@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use dicrotic_pulse::beat::Bounds;
-use dicrotic_pulse::landmarks::{self, Notch, NotchKind};
+use dicrotic_pulse::landmarks::{Artery, Judgement};
 use dicrotic_pulse::samples::{max, min};
 use dicrotic_pulse::smoothing::SavitzkyGolay;
 use dicrotic_schema::cohort::Recording;
@@ -11,7 +11,8 @@ use dicrotic_schema::results::BeatKey;
 use dicrotic_schema::{Flag, Flags, Signal};
 
 use super::settings::{Beats, Filter};
-use crate::beat::{Beat, Signals};
+use crate::beat::{Beat, ShouldersFrom, Signals};
+use crate::covariates::Covariates;
 
 /// In Hz.
 const POSSIBLE_RATE: RangeInclusive<f64> = 10.0..=100_000.0;
@@ -28,6 +29,7 @@ pub(super) struct Trace {
     pub(super) signals: Signals,
     /// The signal in which beats are found.
     pub(super) guide: Signal,
+    pub(super) artery: Option<Artery>,
     pub(super) dt: f64,
     pub(super) start_time: f64,
     pub(super) flags: Flags,
@@ -36,7 +38,11 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub(super) fn new(mut about: Recording, settings: &Beats) -> Result<Trace, String> {
+    pub(super) fn new(
+        mut about: Recording,
+        covariates: Covariates,
+        settings: &Beats,
+    ) -> Result<Trace, String> {
         let rate = about.sample_rate.filter(|rate| *rate > 0.0 && rate.is_finite());
         let rate = rate.ok_or("it has no sampling rate; set input.sample_rate_hz")?;
         if !POSSIBLE_RATE.contains(&rate) {
@@ -72,7 +78,10 @@ impl Trace {
         }
         let start_time = about.start_time.unwrap_or(0.0) + part.start as f64 * dt;
         bridged.sort_unstable();
-        Ok(Trace { about, signals, guide, dt, start_time, flags, bridged })
+        bridged.dedup();
+        let artery = settings.artery.as_ref().map_or(Ok(None), |site| site.of(covariates));
+        let artery = artery.inspect_err(|&why| flags |= why).unwrap_or(None);
+        Ok(Trace { about, signals, guide, artery, dt, start_time, flags, bridged })
     }
 
     pub(super) fn smooth(&mut self, filter: Option<Filter>) {
@@ -98,8 +107,12 @@ impl Trace {
             start_time: start_time + bounds.foot() as f64 * self.dt,
             foot: lead,
             notch: None,
+            notch_confidence: None,
+            shoulders: ShouldersFrom::Itself,
             decay_end: lead + bounds.decay_end(),
             end: lead + bounds.steps(),
+            interval: bounds.steps() as f64 * self.dt,
+            artery: self.artery,
             quality: None,
             as_filed: None,
             cuff_map: self.about.map,
@@ -114,17 +127,24 @@ impl Trace {
         self.bridged.get(next).is_some_and(|sample| samples.contains(sample))
     }
 
-    pub(super) fn with_notch(&self, mut beat: Beat) -> Beat {
-        let velocity = beat.cycle(Signal::Velocity).filter(|_| self.guide != Signal::Pressure);
-        let notch = beat.cycle(self.guide).and_then(|guide| match velocity {
-            Some(u) => landmarks::notch_with_velocity(guide, u, beat.dt),
-            None => landmarks::notch(guide, beat.dt),
-        });
-        let kind = |notch: Notch| if notch.kind == NotchKind::Minimum { "minimum" } else { "bend" };
-        beat.notch = notch
-            .map(|notch| (beat.foot + notch.index, kind(notch)))
-            .filter(|(index, _)| *index < beat.decay_end);
-        beat
+    /// The longest run of these samples that was filled in.
+    pub(super) fn longest_bridge(&self, samples: RangeInclusive<usize>) -> usize {
+        let [first, end] =
+            [*samples.start(), samples.end() + 1].map(|i| self.bridged.partition_point(|&at| at < i));
+        self.bridged[first..end].chunk_by(|a, b| a + 1 == *b).map(<[usize]>::len).max().unwrap_or(0)
+    }
+
+    /// With the notch that its own shape shows. An average is one that has a `quality`.
+    pub(super) fn with_notch(&self, beat: Beat) -> Beat {
+        let velocity = self.helping_velocity(&beat.signals).and_then(|u| u.get(beat.foot..));
+        let judge = if beat.quality.is_some() { Judgement::of_average } else { Judgement::of };
+        let judged = beat.cycle(self.guide).and_then(|guide| judge(guide, velocity, beat.dt, self.artery));
+        beat.with_notch(judged)
+    }
+
+    /// Diameter and area carry deep reflections, from which velocity can tell the notch.
+    pub(super) fn helping_velocity<'a>(&self, signals: &'a Signals) -> Option<&'a [f64]> {
+        signals.get(Signal::Velocity).filter(|_| self.guide != Signal::Pressure)
     }
 
     pub(super) fn guide(&self) -> &[f64] {

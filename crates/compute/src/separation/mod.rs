@@ -113,9 +113,10 @@ impl Separator {
     }
 }
 
-/// The signals run from foot to foot.
+/// The signals run from foot to foot. Frequencies are a person's, so that the band follows the heart rate.
 fn spectrum(beat: &Beat, p: &[f64], q: &[f64]) -> Spectrum {
-    Spectrum::of(p, q, beat.dt, HARMONICS.max((BAND_END * beat.period()).ceil() as usize))
+    let band_end = (BAND_END * beat.period() / beat.time_scale()).ceil() as usize;
+    Spectrum::of(p, q, beat.human_dt(), HARMONICS.max(band_end))
 }
 
 /// The signals run from foot to foot.
@@ -129,8 +130,11 @@ fn impedance_rows(vessel: &Vessel, spectrum: &Spectrum) -> impl Iterator<Item = 
     spectrum.harmonics().iter().zip(0..).map(|(harmonic, number)| {
         let mut row = ImpedanceRow::default();
         (row.key, row.harmonic, row.flags) = (vessel.beat.key.clone(), number, vessel.flow_flags());
-        (row.frequency, row.modulus, row.phase) =
-            (Some(harmonic.frequency), Some(harmonic.modulus), Some(harmonic.phase));
+        (row.frequency, row.modulus, row.phase) = (
+            Some(harmonic.frequency / vessel.beat.time_scale()),
+            Some(harmonic.modulus),
+            Some(harmonic.phase),
+        );
         row
     })
 }

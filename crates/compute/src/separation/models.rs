@@ -2,11 +2,10 @@
 
 use std::cell::OnceCell;
 
-use dicrotic_pulse::contour::first_shoulder;
 use dicrotic_pulse::flow_models::{self, MinWork, Shape, WindkesselFlow};
 use dicrotic_pulse::samples::max;
 use dicrotic_schema::results::WindkesselFlowRow;
-use dicrotic_schema::{Flag, Flags};
+use dicrotic_schema::{Flag, Flags, Signal};
 
 use super::Separator;
 use super::settings::{Apex, Flow};
@@ -43,7 +42,8 @@ impl<'a> Models<'a> {
 
     /// `None` for measured flow.
     pub(super) fn of(&self, flow: Flow) -> Option<Modelled> {
-        let mut found = Modelled { flow: None, basis: None, flags: self.beat.flags | Flag::ModelledFlow };
+        let mut found =
+            Modelled { flow: None, basis: None, flags: self.beat.shape_flags() | Flag::ModelledFlow };
         let made = match flow {
             Flow::Measured => return None,
             Flow::Triangular => self.triangular(&mut found),
@@ -67,7 +67,9 @@ impl<'a> Models<'a> {
         let share = match apex {
             Apex::Share(share) => share,
             Apex::Shoulder => {
-                first_shoulder(self.p, dt, notch).ok_or(Flag::NoShoulder)? / (notch as f64 * dt)
+                let waves =
+                    self.beat.pulse(Signal::Pressure).and_then(|pulse| self.beat.systolic_waves(&pulse));
+                waves.ok_or(Flag::NoShoulder)?.by_shoulder.p1.time / (notch as f64 * dt)
             }
         };
         Ok(self.with_upturn(flow_models::triangular(share, notch, self.p.len()).ok_or(Flag::NoFit)?))
@@ -81,7 +83,7 @@ impl<'a> Models<'a> {
 
     fn min_work(&self, found: &mut Modelled) -> Result<Vec<f64>, Flag> {
         let notch = self.notch()?;
-        let fit = self.min_work.get_or_init(|| flow_models::min_work(self.p, self.beat.dt, notch));
+        let fit = self.min_work.get_or_init(|| flow_models::min_work(self.p, self.beat.human_dt(), notch));
         let fit = fit.as_ref().ok_or(Flag::NoFit)?;
         found.flags.set(Flag::ParameterAtBound, fit.at_bound);
         found.flags.set(Flag::NotConverged, !fit.converged);
@@ -93,7 +95,9 @@ impl<'a> Models<'a> {
     }
 
     fn combined(&self, found: &mut Modelled) -> Result<Vec<f64>, Flag> {
-        if flow_models::suits_min_work(flow_models::phase_at_5_hz(self.p, self.beat.dt).ok_or(Flag::NoFit)?) {
+        if flow_models::suits_min_work(
+            flow_models::phase_at_5_hz(self.p, self.beat.human_dt()).ok_or(Flag::NoFit)?,
+        ) {
             found.basis = Some(Flow::MinWork.name());
             self.min_work(found)
         } else {
@@ -112,13 +116,17 @@ impl<'a> Models<'a> {
 
     pub(super) fn windkessel_row(&self) -> WindkesselFlowRow {
         let mut row = WindkesselFlowRow::default();
-        (row.key, row.flags) = (self.beat.key.clone(), self.beat.flags | Flag::ModelledFlow);
-        row.phase_5hz = flow_models::phase_at_5_hz(self.p, self.beat.dt);
+        (row.key, row.flags) = (self.beat.key.clone(), self.beat.shape_flags() | Flag::ModelledFlow);
+        row.phase_5hz = flow_models::phase_at_5_hz(self.p, self.beat.human_dt());
         match self.windkessel_fit(&mut row.flags) {
             Ok(WindkesselFlow { model, threshold, cost, p_inf_at_bound, .. }) => {
-                (row.resistance, row.compliance) = (Some(model.resistance), Some(model.compliance));
-                (row.zc, row.inertance) = (Some(model.zc), model.inertance);
-                (row.p_inf, row.tau) = (Some(model.p_inf), Some(model.resistance * model.compliance));
+                // From a person's time back to the beat's own.
+                let scale = self.beat.time_scale();
+                let resistance = model.resistance * scale;
+                (row.resistance, row.compliance) = (Some(resistance), Some(model.compliance));
+                (row.zc, row.inertance) =
+                    (Some(model.zc * scale), model.inertance.map(|l| l * scale * scale));
+                (row.p_inf, row.tau) = (Some(model.p_inf), Some(resistance * model.compliance));
                 (row.threshold, row.cost) = (Some(*threshold as i32), Some(*cost));
                 row.flags.set(Flag::ParameterAtBound, *p_inf_at_bound);
             }
@@ -129,7 +137,8 @@ impl<'a> Models<'a> {
 
     fn windkessel_fit(&self, flags: &mut Flags) -> Result<&WindkesselFlow, Flag> {
         let notch = self.notch()?;
-        let fit = self.windkessel.get_or_init(|| flow_models::windkessel(self.p, self.beat.dt, notch));
+        let fit =
+            self.windkessel.get_or_init(|| flow_models::windkessel(self.p, self.beat.human_dt(), notch));
         let fit = fit.as_ref().ok_or(Flag::NoFit)?;
         flags.set(Flag::ParameterAtBound, fit.at_bound);
         flags.set(Flag::NotConverged, !fit.converged);

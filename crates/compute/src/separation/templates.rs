@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::beats::{self, ejection, settings::Beats};
+use crate::covariates::Covariates;
 use crate::vessel::Vessel;
 
 /// Recordings that are read together.
@@ -56,9 +57,12 @@ impl Templates {
                 let (mut left, mut found) = (start..count.min(start + AT_ONCE), Vec::new());
                 while !left.is_empty() {
                     let batch = source.read(left.clone());
+                    let first = left.start;
                     left.start += batch.num_rows().max(1);
-                    let recordings = (0..batch.num_rows()).map(|i| Recording::from_batch(&batch, i));
-                    found.extend(recordings.filter_map(|recording| mean_shape(recording, settings)));
+                    found.extend((0..batch.num_rows()).filter_map(|i| {
+                        let covariates = Covariates { all: source.covariates(), row: first + i };
+                        mean_shape(Recording::from_batch(&batch, i), covariates, settings)
+                    }));
                 }
                 found
             };
@@ -105,9 +109,9 @@ impl Templates {
 }
 
 /// The subject of a recording and the mean shape of its beats, if it has pressure and a usable flow.
-fn mean_shape(recording: Recording, settings: &Beats) -> Option<(Label, Vec<f64>)> {
+fn mean_shape(recording: Recording, covariates: Covariates, settings: &Beats) -> Option<(Label, Vec<f64>)> {
     let (subject, mut mean) = (recording.subject.clone(), Mean::default());
-    let found = beats::of(recording, settings, &mut RecordingRow::default()).ok()?;
+    let found = beats::of(recording, covariates, settings, &mut RecordingRow::default()).ok()?;
     let usable = found
         .analysed
         .iter()

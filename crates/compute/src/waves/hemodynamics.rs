@@ -16,7 +16,7 @@ pub(super) fn row(vessel: &Vessel, settings: &Waves) -> Option<HemodynamicsRow> 
     d.or(u).or(q)?;
     let mean = |x: &[f64]| integral(x, beat.dt) / beat.period();
     let mut row = HemodynamicsRow::default();
-    (row.key, row.flags) = (beat.key.clone(), beat.flags);
+    (row.key, row.flags) = (beat.key.clone(), beat.shape_flags());
     (row.d_max, row.d_mean, row.d_pulse) = (d.map(max), d.map(mean), d.map(amplitude));
     (row.u_max, row.u_mean, row.u_pulse) = (u.map(max), u.map(mean), u.map(amplitude));
     (row.dd_variance_per_sample, row.du_variance_per_sample) = (d.map(step_variance), u.map(step_variance));

@@ -46,7 +46,7 @@ impl<'a> WaveAnalysis<'a> {
         if let Some(p) = p {
             let (speed, level) = (self.speeds.chosen(Method::PuLoop), self.settings.undisturbed_pressure);
             rows.waves_pu.push(self.pressure_and_velocity(
-                start(beat.flags | self.vessel.pu_flags),
+                start(beat.shape_flags() | self.vessel.pu_flags),
                 (p, u),
                 level,
                 notch,
@@ -56,7 +56,7 @@ impl<'a> WaveAnalysis<'a> {
         }
         if let Some(d) = d.as_deref().filter(|_| self.vessel.has(Signal::Diameter)) {
             rows.waves_du.push(self.separated(
-                start(beat.flags),
+                start(beat.shape_flags()),
                 self.speeds.chosen(Method::LnduLoop),
                 notch,
                 |c| {
@@ -68,7 +68,7 @@ impl<'a> WaveAnalysis<'a> {
         }
         if let Some(a) = a.as_deref().filter(|_| self.vessel.has(Signal::Area)) {
             rows.waves_au.push(self.separated(
-                start(beat.flags),
+                start(beat.shape_flags()),
                 self.speeds.chosen(Method::QaLoop),
                 notch,
                 |c| {
@@ -83,8 +83,10 @@ impl<'a> WaveAnalysis<'a> {
     /// The excess signals of one variant; there is no row without velocity.
     pub(crate) fn excess(&self, split: &Split, curves: &mut Waveforms) -> Option<WavesRow> {
         self.vessel.u.as_ref()?;
-        let (mut row, measured) =
-            (self.row(&split.row.variant, split.row.flags), self.speeds.chosen(Method::PuLoop));
+        let (mut row, measured) = (
+            self.row(&split.row.variant, split.row.flags | self.beat.shape_flags()),
+            self.speeds.chosen(Method::PuLoop),
+        );
         row.c_method = measured.method;
         let Some((pex, uex)) = split.pex.as_deref().zip(split.uex.as_deref()) else { return Some(row) };
         let own = match self.settings.wave_speed {

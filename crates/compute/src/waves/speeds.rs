@@ -207,7 +207,7 @@ impl Speeds {
             let mut row = WaveSpeedRow::default();
             (row.key, row.method, row.speed) = (beat.key.clone(), estimate.method, estimate.cells(beat));
             row.distensibility = estimate.c().map(|c| wave_speed::distensibility(c, density));
-            row.flags = beat.flags | estimate.flags();
+            row.flags = beat.shape_flags() | estimate.flags();
             row
         })
     }

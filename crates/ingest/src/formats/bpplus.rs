@@ -132,6 +132,7 @@ impl Parts for BpPlus {
                 unit,
                 rate,
                 default_for,
+                is_open_cycle: name.ends_with("AveragePulse"),
                 ..Heading::default()
             });
             result.traces.push(trace);

@@ -19,6 +19,8 @@ pub(crate) struct Heading {
     pub(crate) default_for: Option<Signal>,
     /// Whether it identifies or describes the recording, and so is no signal.
     pub(crate) is_label: bool,
+    /// Whether the format says that it is one whole cycle, which does not repeat its first sample.
+    pub(crate) is_open_cycle: bool,
     /// Whether the format fills it up with zeros to the length of the other channels.
     pub(crate) is_zero_padded: bool,
 }

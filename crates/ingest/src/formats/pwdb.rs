@@ -102,7 +102,7 @@ fn heading(path: &Path) -> Heading {
         Some("A") => Some(Signal::Area),
         _ => None,
     };
-    Heading { name: name.to_owned(), default_for, ..Heading::default() }
+    Heading { name: name.to_owned(), default_for, is_open_cycle: true, ..Heading::default() }
 }
 
 /// The column `<site>_<signal>` of the onset times. Flow has that of the velocity it is made from.

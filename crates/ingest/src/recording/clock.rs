@@ -1,6 +1,6 @@
 //! Puts signals of different rates and starts on one clock.
 
-use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::cohort::{OPEN_CYCLE, Recording};
 use dicrotic_schema::{Flag, Signal};
 
 use crate::limits;
@@ -17,6 +17,7 @@ pub(super) struct Track {
     pub(super) is_raw: bool,
     pub(super) rate: f64,
     pub(super) start: f64,
+    pub(super) is_open_cycle: bool,
     pub(super) samples: Vec<f64>,
 }
 
@@ -32,6 +33,9 @@ pub(super) fn join(mut tracks: Vec<Track>, recording: &mut Recording) -> Result<
     tracks.sort_by_key(|track| track.signal);
     let first = tracks.first().ok_or("its signals have no samples; export it again or leave it out")?;
     let (start, end) = (first.start, first.end());
+    // Put onto the clock of a signal at another rate, a cycle is no longer whole.
+    let is_whole = tracks.iter().all(|track| track.is_open_cycle && track.rate == first.rate);
+    recording.whole_cycle_kind = is_whole.then(|| OPEN_CYCLE.to_owned());
     if tracks.iter().any(|track| !(track.rate > 0.0 && track.rate.is_finite() && track.end().is_finite())) {
         return Err("its rate or start time is not a usable number; export it again".to_owned());
     }

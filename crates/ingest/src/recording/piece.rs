@@ -162,6 +162,7 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
             piece.tracks.push(Track {
                 signal: chosen.signal,
                 is_raw: chosen.factor.is_none(),
+                is_open_cycle: contents.headings()[chosen.column].is_open_cycle,
                 rate,
                 start,
                 samples,

@@ -1,6 +1,7 @@
 //! From the result tables to a whole output folder: statistics, sensitivity, report and record.
 
 use dicrotic_compute::Analyser;
+use dicrotic_schema::Flag;
 use dicrotic_schema::cohort::Source;
 use dicrotic_schema::results::{self, BEATS, RECORDINGS};
 use dicrotic_schema::variants::VARIANTS;
@@ -44,6 +45,14 @@ impl Finish<'_> {
         outcome.simulated = settings.simulate.is_some();
 
         let is_whole = pipeline.shard.is_none();
+        let assumed = outcome.flagged.iter().find(|(flag, _)| flag == Flag::CycleAssumed.name() && is_whole);
+        outcome.warnings.extend(assumed.map(|(flag, count)| {
+            format!(
+                "in {count} of {} recordings, flagged {flag}, one sample is over 1.5 % of the period, and nothing \
+                says whether the last sample repeats the first; set beats.cycle to open, as for cine MRI, or closed",
+                outcome.recordings
+            )
+        }));
         let is_useless = is_whole && outcome.failures.len() == outcome.recordings;
         if let Some(first) =
             outcome.failures.first().filter(|_| is_useless && folder.earlier_table(&BEATS).is_some())

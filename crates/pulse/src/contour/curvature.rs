@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::samples::{count, cubic_at, mean, median};
+use crate::samples::{cubic_at, noise};
 
 /// The steps of the grid from the foot to the end of systole.
 pub(super) const STEPS: usize = 100;
@@ -37,17 +37,6 @@ impl Curvature {
             noise: gain / (width / steps).powf(2.5),
         }
     }
-}
-
-/// The standard deviation of white noise that would make `p` as rough as it is. It is judged from the
-/// median fourth difference of means over a fortieth of `systole` samples, so that a fast recording whose
-/// noise was filtered does not pass for clean.
-pub(super) fn noise(p: &[f64], systole: usize) -> f64 {
-    let block = count(systole as f64, 40.0).max(1);
-    let means: Vec<f64> = p.chunks_exact(block).map(mean).collect();
-    let rough = median(means.windows(5).map(|x| (x[0] + x[4] - 4.0 * (x[1] + x[3]) + 6.0 * x[2]).abs()));
-    // 0.6745 is the median size of a standard normal value, and 70 the sum of the squared weights.
-    (rough / 0.6745 * (block as f64 / 70.0).sqrt()).max(0.0)
 }
 
 /// `p` at the points −1 to [`STEPS`] + 1 of a grid over its first `systole` samples, after a Gaussian of

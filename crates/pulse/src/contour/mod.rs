@@ -21,17 +21,20 @@ mod tests;
 use std::borrow::Cow;
 
 pub use self::augmentation::{Augmentation, Point, PulseType, SystolicWaves};
-use self::curvature::{Curvature, STEPS, noise, on_grid};
-use self::shoulders::Shoulders;
-use crate::landmarks::usual_ejection_time;
-use crate::samples::{amplitude, argmax, count, cubic_at, integral, max, min, vertex};
+use self::curvature::{Curvature, STEPS, on_grid};
+pub use self::shoulders::Shoulders;
+use crate::samples::{amplitude, argmax, count, cubic_at, integral, max, min, noise, vertex};
 use crate::smoothing::SavitzkyGolay;
+use crate::tempo::usual_ejection_time;
 
 /// The noise, as a share of the pulse, above which pressures are read from a smoothed beat. The highest
 /// sample of a noisy beat is too high, and the more so the faster it was sampled.
 const NOISY: f64 = 0.002;
 
-/// The half-width of that smoothing, as a share of the usual ejection time.
+/// Systole's usual share of the period.
+const USUAL_SYSTOLE: f64 = 0.34;
+
+/// The half-width of that smoothing, as a share of that systole.
 const LEVEL_HALF_WIDTH: f64 = 0.06;
 
 /// The standard deviation of the Gaussian that smooths the slope, in per cent of the usual ejection time.
@@ -69,7 +72,7 @@ impl<'a> Pulse<'a> {
         if p.len() < 5 || !dt.is_normal() || dt < 0.0 || !p.iter().all(|p| p.is_finite()) {
             return None;
         }
-        let systole = usual_systole(p, dt);
+        let systole = USUAL_SYSTOLE * p.len() as f64;
         let level = match noise(p, systole as usize) > NOISY * amplitude(p) {
             true => Cow::Owned(SavitzkyGolay::new(2, count(LEVEL_HALF_WIDTH * systole, 1.0)).smooth(p)),
             false => Cow::Borrowed(p),
@@ -78,6 +81,16 @@ impl<'a> Pulse<'a> {
         let peak = Point { time: (top as f64 + vertex(&level, top)) * dt, pressure: max(&level) };
         let dbp = min(&level);
         (peak.pressure - dbp).is_normal().then_some(Pulse { p, dt, level, peak, dbp })
+    }
+
+    /// The same beat after its `upturn`, the samples that lead up to the foot. The lowest may be among them.
+    #[must_use]
+    pub fn after(self, upturn: &[f64]) -> Pulse<'a> {
+        let lowest = match self.level {
+            Cow::Borrowed(_) => min(upturn),
+            Cow::Owned(_) => min(&SavitzkyGolay::new(2, upturn.len()).smooth(upturn)),
+        };
+        Pulse { dbp: self.dbp.min(lowest), ..self }
     }
 
     /// The highest pressure.
@@ -123,11 +136,26 @@ impl<'a> Pulse<'a> {
 
     /// The two waves of a systole that ends at the sample `notch`; `None` if it shows only one.
     pub fn waves(&self, notch: usize) -> Option<SystolicWaves> {
-        if !(SHORTEST_SYSTOLE..self.p.len()).contains(&notch) {
-            return None;
-        }
+        Some(self.waves_at(notch, self.shoulders(notch)?))
+    }
+
+    /// The same, at the shoulders that were judged on the `average` of this beat and its like.
+    pub fn waves_like(&self, notch: usize, average: Shoulders) -> Option<SystolicWaves> {
+        Some(self.waves_at(notch, average.find_again(&self.curvature(notch)?)))
+    }
+
+    /// The shoulders of a systole that ends at the sample `notch`; `None` if it is one dome.
+    pub fn shoulders(&self, notch: usize) -> Option<Shoulders> {
+        Shoulders::find(&self.curvature(notch)?)
+    }
+
+    fn curvature(&self, notch: usize) -> Option<Curvature> {
+        let is_resolved = (SHORTEST_SYSTOLE..self.p.len()).contains(&notch);
+        is_resolved.then(|| Curvature::new(self.p, notch, self.pulse_pressure()))
+    }
+
+    fn waves_at(&self, notch: usize, found: Shoulders) -> SystolicWaves {
         let (ejection, pulse_pressure) = (notch as f64 * self.dt, self.pulse_pressure());
-        let found = Shoulders::find(&Curvature::new(self.p, notch, pulse_pressure))?;
         let peak = self.highest(0.0, ejection);
         let (first, second) = (found.first * ejection, found.second * ejection);
         let peaks_late = peak.time > found.hollow * ejection;
@@ -141,12 +169,12 @@ impl<'a> Pulse<'a> {
             Augmentation { p1, p2, inflection_time: point.time, pulse_pressure }
         });
         let above_p1: Vec<f64> = self.level[..=notch].iter().map(|p| (p - p1.pressure).max(0.0)).collect();
-        Some(SystolicWaves {
+        SystolicWaves {
             by_shoulder: Augmentation { p1, p2, inflection_time, pulse_pressure },
             by_inflection,
             wasted_effort: integral(&above_p1, self.dt),
             is_uncertain: found.is_uncertain,
-        })
+        }
     }
 
     /// The highest pressure between two times.

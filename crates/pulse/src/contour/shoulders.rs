@@ -27,9 +27,12 @@ const MOST_SLOPE_LEFT: f64 = 0.5;
 /// another, or if it scores under twice another.
 const CLEAR_MARGIN: f64 = 2.0;
 
-/// Times are shares of the ejection duration.
+/// How far a beat's shoulders may lie from those of the average of its like, as a share of ejection.
+const SAME_SHOULDER: f64 = 0.05;
+
+/// Where the shoulders of a beat lie, as shares of its ejection duration.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shoulders {
+pub struct Shoulders {
     /// The fourth derivative falls through zero.
     pub(super) first: f64,
     /// The second derivative rises through zero, if it does.
@@ -48,14 +51,48 @@ struct Hollow {
 
 impl Shoulders {
     pub(super) fn find(curvature: &Curvature) -> Option<Shoulders> {
-        let d2 = &curvature.values;
-        let least = LEAST_PROMINENCE.0.max(LEAST_PROMINENCE.1 * curvature.noise);
-        let mut hollows: Vec<Hollow> = REACH
-            .filter_map(|at| hollow(curvature, at))
-            .filter(|hollow| hollow.prominence >= least)
-            .collect();
+        let mut hollows = hollows(curvature);
         hollows.sort_by(|a, b| a.score.total_cmp(&b.score));
-        let Hollow { at, prominence, score } = hollows.pop()?;
+        Shoulders::around(hollows.pop()?, &hollows, curvature)
+    }
+
+    /// The same shoulders in one of the beats that these are the average of. Where it lacks them, they keep
+    /// their share of ejection and are uncertain.
+    pub(super) fn find_again(self, curvature: &Curvature) -> Shoulders {
+        let distance = |hollow: &Hollow| (hollow.at as f64 / STEPS as f64 - self.hollow).abs();
+        let nearest = hollows(curvature).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let same = nearest.filter(|hollow| distance(hollow) <= 2.0 * SAME_SHOULDER);
+        let Some(own) = same.and_then(|hollow| Shoulders::around(hollow, &[], curvature)) else {
+            return self.doubted();
+        };
+        let near = |own: f64, usual: f64| own.clamp(usual - SAME_SHOULDER, usual + SAME_SHOULDER);
+        Shoulders {
+            first: near(own.first, self.first),
+            inflection: self.inflection.map(|usual| near(own.inflection.unwrap_or(usual), usual)),
+            hollow: near(own.hollow, self.hollow),
+            second: near(own.second, self.second),
+            is_uncertain: self.is_uncertain,
+        }
+    }
+
+    /// The shoulders for some beats of a recording, from those of their own average and of the whole
+    /// recording's. Where the two disagree, like beats keep one shoulder and it is uncertain.
+    pub fn agreed(own: Option<Shoulders>, whole: Option<Shoulders>) -> Option<Shoulders> {
+        match (own, whole) {
+            (Some(own), Some(whole)) if (own.hollow - whole.hollow).abs() <= 2.0 * SAME_SHOULDER => {
+                Some(Shoulders { is_uncertain: own.is_uncertain || whole.is_uncertain, ..own })
+            }
+            _ => whole.or(own).map(Shoulders::doubted),
+        }
+    }
+
+    fn doubted(self) -> Shoulders {
+        Shoulders { is_uncertain: true, ..self }
+    }
+
+    fn around(hollow: Hollow, rivals: &[Hollow], curvature: &Curvature) -> Option<Shoulders> {
+        let (Hollow { at, prominence, score }, d2, least) =
+            (hollow, &curvature.values, least_prominence(curvature));
         let before = nearest_bend(d2, (0..=at).rev(), least)?;
         let after = nearest_bend(d2, at..=STEPS, least)?;
 
@@ -75,9 +112,18 @@ impl Shoulders {
             inflection: crossing.map(|i| share(i, d2[i] / (d2[i] - d2[i + 1]))),
             hollow: share(at, vertex(d2, at)),
             second: share(second, 0.5 + vertex(&d3, second)),
-            is_uncertain: prominence < CLEAR_MARGIN * least || hollows.iter().any(is_close),
+            is_uncertain: prominence < CLEAR_MARGIN * least || rivals.iter().any(is_close),
         })
     }
+}
+
+fn least_prominence(curvature: &Curvature) -> f64 {
+    LEAST_PROMINENCE.0.max(LEAST_PROMINENCE.1 * curvature.noise)
+}
+
+fn hollows(curvature: &Curvature) -> Vec<Hollow> {
+    let least = least_prominence(curvature);
+    REACH.filter_map(|at| hollow(curvature, at)).filter(|hollow| hollow.prominence >= least).collect()
 }
 
 fn hollow(curvature: &Curvature, at: usize) -> Option<Hollow> {

@@ -1,17 +1,14 @@
-//! The feet of an unbroken stretch of signal.
+//! The feet of an unbroken stretch of signal. Times are shares of the period at that place.
 
-use crate::landmarks::Upstrokes;
-use crate::samples::{count, max, median};
-use crate::smoothing::moving_average;
+use super::rhythm::{Steps, Tick, ticks};
+use crate::landmarks::{MINIMUM_REACH, Upstrokes, nearest};
+use crate::samples::{max, median, share_of};
 
-/// An upstroke is measured by the rise over twice this time, in seconds.
-const RISE_HALF_WIDTH: f64 = 0.04;
+/// An upstroke is measured as a step between the means over this time on each side.
+const STEP_WIDTH: f64 = 0.06;
 
-/// No two beats are closer than this, in seconds.
-const REFRACTORY: f64 = 0.2;
-
-/// A block holds an upstroke even at 30 bpm. In seconds.
-const BLOCK: f64 = 2.1;
+/// No two beats are closer than this.
+const REFRACTORY: f64 = 0.22;
 
 /// A rise under this share of the usual upstroke nearby is no beat.
 const WEAKEST: f64 = 0.35;
@@ -19,29 +16,49 @@ const WEAKEST: f64 = 0.35;
 /// A rise soon after an upstroke, and under this share of those on both sides, is a dicrotic wave.
 const DICROTIC: f64 = 0.7;
 
+/// Soon is within this share of the period, and within this many durations of the upstroke. Without the
+/// second, every other beat of an alternating pulse would pass for one.
+const SOON: (f64, f64) = (0.7, 7.5);
+
 #[derive(Clone, Copy)]
 struct Rise {
     at: usize,
     height: f64,
+    /// The nearest clear upstroke.
+    tick: usize,
+    period: f64,
 }
 
-pub(super) fn all(x: &[f64], dt: f64) -> Vec<usize> {
-    if !(dt > 0.0 && x.len() as f64 * dt > REFRACTORY) {
-        return Vec::new();
+impl Rise {
+    fn width(&self) -> usize {
+        share_of(self.period, STEP_WIDTH).max(1)
     }
-    let rises = without_dicrotic_waves(&strong(&peaks(x, dt), dt), dt);
+
+    /// The samples for which the step is over half of its height.
+    fn duration(&self, steps: &Steps) -> f64 {
+        let is_high = |at: &usize| steps.at(*at, self.width()) > self.height / 2.0;
+        ((0..self.at).rev().take_while(is_high).count() + (self.at..steps.len()).take_while(is_high).count())
+            as f64
+    }
+}
+
+/// The feet, between samples.
+pub(super) fn all(x: &[f64], dt: f64) -> Vec<f64> {
+    let steps = Steps::new(x);
+    let rises = without_dicrotic_waves(&strong(&peaks(&steps, &ticks(&steps, dt))), &steps);
     let foot = |rise: &Rise| {
-        let half = count(1.5 * RISE_HALF_WIDTH, dt).max(1);
-        let (first, last) = (rise.at.saturating_sub(4 * half), (rise.at + 2 * half).min(x.len() - 1));
+        let (half, reach) = (rise.width() + 1, share_of(rise.period, MINIMUM_REACH));
+        let (first, last) = (rise.at.saturating_sub(2 * half + reach), (rise.at + 2 * half).min(x.len() - 1));
         let steep = rise.at.saturating_sub(half) - first..=(rise.at + half).min(last) - first;
-        Some(first + Upstrokes::new(&x[first..=last], dt).foot(steep)?)
+        Some(first as f64 + Upstrokes::new(&x[first..=last], rise.period).exact_foot(steep)?)
     };
-    let mut feet: Vec<usize> = rises.iter().filter_map(foot).collect();
-    feet.dedup_by(|later, earlier| *later <= *earlier + 1);
+    let mut feet: Vec<f64> = rises.iter().filter_map(foot).collect();
+    feet.dedup_by(|later, earlier| nearest(*later) <= nearest(*earlier) + 1);
     // A stretch that begins part of the way up has lost its first foot.
     if let [first, second, ..] = feet[..]
-        && first as f64 * dt < RISE_HALF_WIDTH
-        && x[0] - x[second] > 0.15 * (max(&x[first..second]) - x[second])
+        && first < STEP_WIDTH * (second - first)
+        && let low = x[nearest(second)]
+        && x[0] - low > 0.15 * (max(&x[..nearest(second)]) - low)
     {
         feet.remove(0);
     }
@@ -49,46 +66,52 @@ pub(super) fn all(x: &[f64], dt: f64) -> Vec<usize> {
 }
 
 /// The rises that are the largest within the refractory time.
-fn peaks(x: &[f64], dt: f64) -> Vec<Rise> {
-    let level = moving_average(x, count(0.012, dt));
-    let (half, refractory) = (count(RISE_HALF_WIDTH, dt).max(1), count(REFRACTORY, dt));
-    let height = |i: usize| level[(i + half).min(x.len() - 1)] - level[i.saturating_sub(half)];
-    let mut peaks: Vec<Rise> = Vec::new();
-    for at in 1..x.len() - 1 {
-        let rise = Rise { at, height: height(at) };
-        if rise.height <= 0.0 || rise.height < height(at - 1) || rise.height < height(at + 1) {
-            continue;
+fn peaks(steps: &Steps, ticks: &[Tick]) -> Vec<Rise> {
+    let (mut peaks, mut first) = (Vec::<Rise>::new(), 1);
+    for (tick, &Tick { at, period }) in ticks.iter().enumerate() {
+        let end = ticks.get(tick + 1).map_or(steps.len(), |next| (at + next.at) / 2);
+        let width = Rise { at, height: 0.0, tick, period }.width();
+        let (mut before, mut height) = (steps.at(first - 1, width), steps.at(first, width));
+        for at in first..end {
+            let after = steps.at(at + 1, width);
+            if height > 0.0 && height >= before && height >= after {
+                let rise = Rise { at, height, tick, period };
+                match peaks.last_mut().filter(|last| ((at - last.at) as f64) < REFRACTORY * period) {
+                    Some(last) if height > last.height => *last = rise,
+                    Some(_) => {}
+                    None => peaks.push(rise),
+                }
+            }
+            (before, height) = (height, after);
         }
-        match peaks.last_mut().filter(|last| at - last.at < refractory) {
-            Some(last) if rise.height > last.height => *last = rise,
-            Some(_) => {}
-            None => peaks.push(rise),
-        }
+        first = end.max(first);
     }
     peaks
 }
 
-fn strong(peaks: &[Rise], dt: f64) -> Vec<Rise> {
-    let block = |rise: &Rise| (rise.at as f64 * dt / BLOCK) as usize;
-    let blocks: Vec<&[Rise]> = peaks.chunk_by(|a, b| block(a) == block(b)).collect();
+fn strong(peaks: &[Rise]) -> Vec<Rise> {
+    let beats: Vec<&[Rise]> = peaks.chunk_by(|a, b| a.tick == b.tick).collect();
     let tallest: Vec<f64> =
-        blocks.iter().map(|rises| rises.iter().fold(0.0, |top, rise| rise.height.max(top))).collect();
-    let kept = blocks.iter().enumerate().flat_map(|(i, rises)| {
-        let usual = median(tallest[i.saturating_sub(2)..(i + 3).min(tallest.len())].iter().copied());
+        beats.iter().map(|rises| rises.iter().fold(0.0, |top, rise| rise.height.max(top))).collect();
+    let kept = beats.iter().enumerate().flat_map(|(i, rises)| {
+        let usual = median(tallest[i.saturating_sub(5)..tallest.len().min(i + 6)].iter().copied());
         rises.iter().filter(move |rise| rise.height >= WEAKEST * usual)
     });
     kept.copied().collect()
 }
 
-fn without_dicrotic_waves(rises: &[Rise], dt: f64) -> Vec<Rise> {
+fn without_dicrotic_waves(rises: &[Rise], steps: &Steps) -> Vec<Rise> {
     let mut beats: Vec<Rise> = Vec::new();
     for (i, &rise) in rises.iter().enumerate() {
-        let is_dicrotic = beats.last().is_some_and(|before| {
-            let after = rises.get(i + 1).unwrap_or(before);
-            let soon = (0.4 * (after.at - before.at) as f64 * dt).max(0.5);
-            rise.height < DICROTIC * before.height.min(after.height)
-                && ((rise.at - before.at) as f64 * dt) < soon
-        });
+        let is_weak = |other: &Rise| rise.height < DICROTIC * other.height;
+        let is_dicrotic = match (beats.last(), rises.get(i + 1)) {
+            (Some(before), after) => {
+                let soon = || (SOON.0 * before.period).min(SOON.1 * before.duration(steps));
+                is_weak(before) && after.is_none_or(is_weak) && ((rise.at - before.at) as f64) < soon()
+            }
+            // Its own upstroke was before the start.
+            (None, after) => after.is_some_and(|after| is_weak(after) && (after.at as f64) < after.period),
+        };
         if !is_dicrotic {
             beats.push(rise);
         }

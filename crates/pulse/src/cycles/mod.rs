@@ -1,10 +1,19 @@
 //! The cardiac cycles of a continuous signal, and which of them are fit to analyse.
 //!
-//! Any pulse with a steep upstroke will do: pressure, diameter, area or velocity, at 30 to 200 bpm.
+//! Any pulse with a steep upstroke will do: pressure, diameter, area or velocity, at 25 to 750 bpm and from
+//! about 12 samples a beat.
 
+mod alike;
 mod features;
 mod feet;
+mod rhythm;
 mod screen;
+#[cfg(test)]
+mod tests;
+
+pub use alike::{Group, groups};
+
+use crate::landmarks::nearest;
 
 /// Why a cycle is not analysed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +29,8 @@ pub enum Rejection {
     Clipped,
     /// It has a spike or a jump, or the wrong shape or size.
     Artefact,
+    /// It holds a second upstroke, so it is more than one beat.
+    Merged,
 }
 
 impl Rejection {
@@ -31,6 +42,7 @@ impl Rejection {
             Rejection::Damped => "damped",
             Rejection::Clipped => "clipped",
             Rejection::Artefact => "artefact",
+            Rejection::Merged => "merged",
         }
     }
 }
@@ -43,6 +55,8 @@ pub struct Cycle {
     pub foot: usize,
     /// The next foot.
     pub end: usize,
+    /// The steps from one to the other, with both taken between samples.
+    pub period: f64,
     /// The correlation of its shape with the median shape of its neighbours, from 0 to 1.
     pub quality: f64,
     /// Why it should not be analysed, if it should not.
@@ -59,80 +73,27 @@ pub struct Cycle {
 /// ```
 pub fn find(x: &[f64], dt: f64) -> Vec<Cycle> {
     let (mut spans, mut first) = (Vec::new(), 0);
-    for run in x.split(|x| !x.is_finite()) {
-        spans.extend(feet::all(run, dt).windows(2).map(|feet| (first + feet[0], first + feet[1])));
+    for run in x.split(|x| !x.is_finite()).filter(|_| dt > 0.0) {
+        spans.extend(
+            feet::all(run, dt).windows(2).map(|feet| (first as f64 + feet[0], first as f64 + feet[1])),
+        );
         first += run.len() + 1;
     }
-    screen::screen(x, dt, &spans)
+    let unjudged = |&(foot, end): &(f64, f64)| Cycle {
+        foot: nearest(foot),
+        end: nearest(end),
+        period: end - foot,
+        quality: 0.0,
+        rejection: None,
+    };
+    let feet: Vec<f64> = spans.iter().map(|(foot, _)| *foot).collect();
+    screen::screen(x, dt, spans.iter().map(unjudged).collect(), &feet)
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::testing::{Shape, noise, seeded};
-
-    const DT: f64 = 0.004;
-
-    /// The verdicts on twenty beats, of which the eleventh is changed.
-    fn verdicts(change: impl Fn(&mut Vec<f64>)) -> Vec<(usize, Rejection)> {
-        let mut beats = vec![Shape::default().between(0.0, 0.9 - DT, DT); 21];
-        change(&mut beats[10]);
-        let p: Vec<f64> = beats
-            .concat()
-            .iter()
-            .enumerate()
-            .map(|(i, p)| p + 0.2 * noise(i, 1))
-            .map(|p| p.min(130.0))
-            .collect();
-        find(&p, DT).iter().enumerate().filter_map(|(i, cycle)| Some((i, cycle.rejection?))).collect()
-    }
-
-    #[test]
-    fn each_kind_of_bad_beat_is_rejected_with_its_reason() {
-        use Rejection::*;
-        let each =
-            |change: fn(f64) -> f64| verdicts(move |beat| beat.iter_mut().for_each(|p| *p = change(*p)));
-        assert_eq!(verdicts(|_| ()), []);
-        assert_eq!(verdicts(|beat| beat.truncate(150)), [(10, Ectopic), (11, Ectopic)]);
-        assert_eq!(verdicts(|beat| beat.resize(450, 80.0)), [(10, Pause)]);
-        assert_eq!(each(|p| 80.0 + 0.5 * (p - 80.0)), [(10, Damped)]);
-        assert_eq!(each(|p| 80.0 + 1.45 * (p - 80.0)), [(10, Clipped)]);
-        assert_eq!(verdicts(|beat| beat[150] -= 30.0), [(10, Artefact)]);
-    }
-
-    #[test]
-    fn no_cycle_spans_a_gap() {
-        let mut p = Shape::default().between(-0.3, 9.3, DT);
-        p[1000..1100].fill(f64::NAN);
-        let cycles = find(&p, DT);
-        assert_eq!(cycles.len(), 9);
-        assert!(
-            cycles.iter().all(|cycle| cycle.rejection.is_none() && (cycle.end < 1000 || cycle.foot >= 1100))
-        );
-    }
-
-    proptest! {
-        #![proptest_config(seeded(40))]
-
-        #[test]
-        fn every_beat_is_found_through_noise_and_breathing(bpm in 30.0..200.0f64, rate in 100.0..2000.0f64, seed: u64) {
-            let (shape, dt) = (Shape { period: 60.0 / bpm, rebound: 9.0, ..Shape::default() }, 1.0 / rate);
-            let clean = shape.between(-0.4 * shape.period, 12.5 * shape.period, dt);
-            let disturbed = |(i, p): (usize, &f64)| p + noise(i, seed) + 3.0 * (1.3 * i as f64 * dt).sin();
-            let cycles = find(&clean.iter().enumerate().map(disturbed).collect::<Vec<_>>(), dt);
-            prop_assert_eq!(cycles.len(), 12);
-            for (i, cycle) in cycles.iter().enumerate() {
-                let foot = (i as f64 + 0.4) * shape.period + 0.064 * shape.ejection();
-                prop_assert!((cycle.foot as f64 * dt - foot).abs() < 0.012 + dt && cycle.rejection.is_none(), "{i}: {cycle:?}");
-            }
-        }
-
-        #[test]
-        fn noise_alone_has_no_acceptable_cycle(seed: u64, memory in 0.0..0.999f64) {
-            let x: Vec<f64> = (0..6000).scan(0.0, |x, i| { *x = memory * *x + noise(i, seed); Some(*x) }).collect();
-            prop_assert!(find(&x, 0.01).iter().all(|cycle| cycle.rejection.is_some()));
-        }
-    }
+/// How many beats a signal holds, if it is surely more than one.
+pub(crate) fn several(x: &[f64], dt: f64) -> Option<usize> {
+    // Counting is far quicker than judging, and settles most files of one beat.
+    rhythm::ticks(&rhythm::Steps::new(x), dt).get(2)?;
+    let cycles = find(x, dt);
+    (cycles.iter().filter(|cycle| cycle.rejection.is_none()).count() >= 2).then_some(cycles.len() + 1)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::features::{Features, Shape, normalised, shape};
+use super::features::{Features, Shape, likeness, normalised, shape};
 use super::{Cycle, Rejection};
 use crate::samples::median;
 
@@ -17,6 +17,9 @@ const REGULAR: RangeInclusive<f64> = 0.78..=1.3;
 
 /// No cycle is longer, in seconds.
 const LONGEST: f64 = 3.0;
+
+/// What usually repeats within fewer steps than this cannot be told from noise.
+const FEWEST_STEPS: f64 = 10.0;
 
 const LOWEST_QUALITY: f64 = 0.9;
 
@@ -43,42 +46,48 @@ impl Usual {
     }
 }
 
-pub(super) fn screen(x: &[f64], dt: f64, spans: &[(usize, usize)]) -> Vec<Cycle> {
-    let features: Vec<Features> = spans.iter().map(|&(foot, end)| Features::of(&x[foot..=end], dt)).collect();
+/// Gives each cycle its quality and its verdict. `feet` are theirs, between samples.
+pub(super) fn screen(x: &[f64], dt: f64, cycles: Vec<Cycle>, feet: &[f64]) -> Vec<Cycle> {
+    let near = |i: usize| around(i..i + 1, cycles.len());
+    let features = |(i, cycle): (usize, &Cycle)| {
+        Features::of(&x[cycle.foot..=cycle.end], median(cycles[near(i)].iter().map(|cycle| cycle.period)))
+    };
+    let features: Vec<Features> = cycles.iter().enumerate().map(features).collect();
     let overall = Usual::of(&features);
-    let qualities = qualities(x, spans);
+    let qualities = qualities(x, &cycles, feet);
     let mut was_short = false;
-    let judge = |(i, &(foot, end)): (usize, &(usize, usize))| {
-        let near = around(i..i + 1, spans.len());
-        let (this, usual) = (&features[i], Usual::of(&features[near.clone()]));
-        let support = qualities[near.clone()].iter().filter(|&&quality| quality >= LOWEST_QUALITY).count();
-        let is_short = this.period < REGULAR.start() * usual.period;
-        let is_premature = std::mem::replace(&mut was_short, is_short) && spans[i - 1].1 == foot;
+    let judge = |(i, cycle): (usize, &Cycle)| {
+        let (this, usual) = (&features[i], Usual::of(&features[near(i)]));
+        let support = qualities[near(i)].iter().filter(|&&quality| quality >= LOWEST_QUALITY).count();
+        let is_no_pulse =
+            (support as f64) < LOWEST_SUPPORT * near(i).len() as f64 || usual.period < FEWEST_STEPS;
+        let is_short = cycle.period < REGULAR.start() * usual.period;
+        let is_premature = std::mem::replace(&mut was_short, is_short) && cycles[i - 1].end == cycle.foot;
         let tests = [
-            (
-                Rejection::Artefact,
-                (support as f64) < LOWEST_SUPPORT * near.len() as f64 || this.pulse > 1.7 * usual.pulse,
-            ),
+            (Rejection::Merged, this.has_second_upstroke),
+            (Rejection::Artefact, is_no_pulse || this.pulse > 1.7 * usual.pulse),
             (Rejection::Clipped, this.clipped),
             (Rejection::Ectopic, is_short || is_premature),
-            (Rejection::Pause, this.period > (REGULAR.end() * usual.period).min(LONGEST)),
+            (Rejection::Pause, cycle.period > (REGULAR.end() * usual.period).min(LONGEST / dt)),
             (Rejection::Damped, is_damped(this, &usual, &overall)),
             (Rejection::Artefact, qualities[i] < LOWEST_QUALITY || is_disturbed(this, &usual)),
         ];
         let rejection = tests.into_iter().find_map(|(reason, fails)| fails.then_some(reason));
-        Cycle { foot, end, quality: qualities[i], rejection }
+        Cycle { quality: qualities[i], rejection, ..*cycle }
     };
-    spans.iter().enumerate().map(judge).collect()
+    cycles.iter().enumerate().map(judge).collect()
 }
 
 fn around(cycles: Range<usize>, count: usize) -> Range<usize> {
     cycles.start.saturating_sub(NEIGHBOURS)..(cycles.end + NEIGHBOURS).min(count)
 }
 
-/// Damping may outlast the neighbours, but then it also blunts the pulse, which a weak heart does not.
+/// Damping may outlast the neighbours, but then it also blunts the pulse, which a weak heart does not. A
+/// slower heart may rise more slowly.
 fn is_damped(this: &Features, usual: &Usual, overall: &Usual) -> bool {
-    let is_blunt = this.upstroke * overall.pulse < 0.75 * overall.upstroke * this.pulse;
-    this.upstroke < 0.6 * usual.upstroke || (is_blunt && this.upstroke < 0.7 * overall.upstroke)
+    let expected = overall.upstroke * (overall.period / usual.period).min(1.0);
+    let is_blunt = this.upstroke * overall.pulse < 0.75 * expected * this.pulse;
+    this.upstroke < 0.6 * usual.upstroke || (is_blunt && this.upstroke < 0.7 * expected)
 }
 
 fn is_disturbed(this: &Features, usual: &Usual) -> bool {
@@ -86,19 +95,17 @@ fn is_disturbed(this: &Features, usual: &Usual) -> bool {
 }
 
 /// Shapes are compared over the same time from the foot, since systole does not stretch with the period.
-fn qualities(x: &[f64], spans: &[(usize, usize)]) -> Vec<f64> {
-    let mut qualities = Vec::with_capacity(spans.len());
-    for first in (0..spans.len()).step_by(SHARING) {
-        let own = first..(first + SHARING).min(spans.len());
-        let near = around(own.clone(), spans.len());
-        let length =
-            (0.85 * median(spans[near.clone()].iter().map(|(foot, end)| (end - foot) as f64))) as usize;
-        let shapes: Vec<Shape> =
-            spans[near.clone()].iter().map(|&(foot, end)| shape(&x[foot..=end.min(foot + length)])).collect();
+fn qualities(x: &[f64], cycles: &[Cycle], feet: &[f64]) -> Vec<f64> {
+    let mut qualities = Vec::with_capacity(cycles.len());
+    for first in (0..cycles.len()).step_by(SHARING) {
+        let own = first..(first + SHARING).min(cycles.len());
+        let near = around(own.clone(), cycles.len());
+        let length = 0.85 * median(cycles[near.clone()].iter().map(|cycle| cycle.period));
+        let shape = |i: usize| shape(&x[..=cycles[i].end], feet[i], length.min(cycles[i].period));
+        let shapes: Vec<Shape> = near.clone().map(shape).collect();
         let template =
             normalised(std::array::from_fn(|point| median(shapes.iter().map(|shape| shape[point]))));
-        let correlation =
-            |shape: &Shape| shape.iter().zip(&template).map(|(a, b)| a * b).sum::<f64>().clamp(0.0, 1.0);
+        let correlation = |shape: &Shape| likeness(shape, &template).clamp(0.0, 1.0);
         qualities.extend(shapes[own.start - near.start..own.end - near.start].iter().map(correlation));
     }
     qualities

@@ -10,6 +10,7 @@ use std::ops::Range;
 use self::lobes::Lobes;
 use crate::PA_PER_MMHG;
 use crate::samples::count;
+use crate::tempo::time_scale_of_ejection;
 
 /// A peak under this share of the forward compression wave's is rounding or noise, and no wave.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -181,7 +182,8 @@ impl Intensity {
             first: 0,
         };
         let index = |time: f64| (time / self.dt) as usize;
-        let after_notch = |time: f64| notch.saturating_add(count(time, self.dt));
+        let scale = time_scale_of_ejection(notch.saturating_sub(foot) as f64 * self.dt);
+        let after_notch = |time: f64| notch.saturating_add(count(time * scale, self.dt));
         let late = foot.saturating_add((EARLY_SYSTOLE * notch.saturating_sub(foot) as f64) as usize);
 
         let fcw = lobes(0, 1.0).largest(0..late, 0.0);

@@ -2,79 +2,77 @@
 
 use std::ops::RangeInclusive;
 
-use crate::samples::{argmax, argmin, count, min};
+use crate::samples::{argmax, argmin, min, rises, share_of};
 use crate::smoothing::{SavitzkyGolay, blurred};
 
-/// Half-width over which the slope is taken, in seconds.
-const SLOPE_HALF_WIDTH: f64 = 0.010;
+/// Half-width over which the slope is taken. Times are shares of the period.
+const SLOPE_HALF_WIDTH: f64 = 0.011;
 
-/// Half-width of the average that steadies levels against noise, in seconds.
-const LEVEL_HALF_WIDTH: f64 = 0.006;
+/// Half-width of the average that steadies levels against noise.
+const LEVEL_HALF_WIDTH: f64 = 0.004;
 
-/// How far before the steepest point its minimum may lie, in seconds.
-const MINIMUM_REACH: f64 = 0.15;
+/// How far before the steepest point its minimum may lie.
+pub(crate) const MINIMUM_REACH: f64 = 0.165;
 
-/// How far before a foot the upturn may begin, in seconds.
-const UPTURN_REACH: f64 = 0.05;
+/// How far before a foot the upturn may begin.
+const UPTURN_REACH: f64 = 0.06;
 
 /// The foot of the upstroke that leads to the highest sample: where the tangent at its steepest point
 /// meets the level of the preceding minimum.
 pub fn foot(p: &[f64], dt: f64) -> Option<usize> {
-    Upstrokes::new(p, dt).foot(0..=argmax(p)?)
+    // The period is unknown, and the signal may hold no more than systole.
+    let period = dt.recip().min(2.5 * p.len() as f64);
+    Upstrokes::new(p, period).foot(0..=argmax(p)?)
 }
 
-/// The sample at which the upturn to `foot` begins.
-pub(crate) fn trough_before(p: &[f64], dt: f64, foot: usize) -> usize {
+/// The sample at which the upturn to `foot` begins, in a beat of `period` samples.
+pub(crate) fn trough_before(p: &[f64], period: f64, foot: usize) -> usize {
     let last = foot.min(p.len() - 1);
-    let first = foot.saturating_sub(count(UPTURN_REACH, dt)).min(last);
+    let first = foot.saturating_sub(share_of(period, UPTURN_REACH).max(1)).min(last);
     first + argmin(&p[first..=last]).unwrap_or(0)
+}
+
+/// The sample nearest to a place between samples.
+pub(crate) fn nearest(place: f64) -> usize {
+    // The nudge keeps an exact half from depending on the unit.
+    (place + 1e-4).round() as usize
 }
 
 /// A signal made ready for finding feet.
 pub(crate) struct Upstrokes {
-    pub(crate) level: Vec<f64>,
+    level: Vec<f64>,
     slope: Vec<f64>,
-    dt: f64,
+    period: f64,
 }
 
 impl Upstrokes {
-    pub(crate) fn new(p: &[f64], dt: f64) -> Upstrokes {
-        let slope = SavitzkyGolay::new(2, count(SLOPE_HALF_WIDTH, dt).max(1)).derivative(p, 1);
-        Upstrokes { level: blurred(p, (LEVEL_HALF_WIDTH / dt + 1e-6) as usize), slope, dt }
+    /// For beats of about `period` samples.
+    pub(crate) fn new(p: &[f64], period: f64) -> Upstrokes {
+        let slope = match share_of(period, SLOPE_HALF_WIDTH) {
+            // In a coarse beat the tangent is the line to the next sample: a wider one would span the upstroke.
+            0 => p.windows(2).map(|pair| pair[1] - pair[0]).chain([0.0]).collect(),
+            half => SavitzkyGolay::new(2, half).derivative(p, 1),
+        };
+        Upstrokes { level: blurred(p, LEVEL_HALF_WIDTH * period - 1.0), slope, period }
     }
 
     /// The foot of the steepest upstroke within `rise`.
     pub(crate) fn foot(&self, rise: RangeInclusive<usize>) -> Option<usize> {
-        self.exact_foot(rise).map(|foot| (foot + 1e-4).round() as usize)
+        self.exact_foot(rise).map(nearest)
     }
 
     /// The same, between samples.
     pub(crate) fn exact_foot(&self, rise: RangeInclusive<usize>) -> Option<f64> {
         let steepest = rise.start() + argmax(self.slope.get(rise.clone())?)?;
         let slope = Some(self.slope[steepest]).filter(|&slope| slope > 0.0)?;
-        let first = steepest.saturating_sub(count(MINIMUM_REACH, self.dt));
+        let first = steepest.saturating_sub(share_of(self.period, MINIMUM_REACH));
         let height = self.level[steepest] - min(&self.level[first..=steepest]);
         Some((steepest as f64 - height / slope).max(first as f64))
     }
 
     /// Every rise by at least `threshold`, from its lowest sample to its highest.
     pub(crate) fn rises(&self, threshold: f64) -> Vec<RangeInclusive<usize>> {
-        let mut rises = Vec::new();
-        let (mut low, mut high) = (0, None);
-        for (i, &level) in self.level.iter().enumerate() {
-            match high {
-                None if level <= self.level[low] => low = i,
-                None if level - self.level[low] >= threshold => high = Some(i),
-                Some(top) if level > self.level[top] => high = Some(i),
-                Some(top) if self.level[top] - level >= threshold => {
-                    rises.push(low..=top);
-                    (low, high) = (i, None);
-                }
-                _ => {}
-            }
-        }
-        rises.extend(high.map(|top| low..=top));
-        rises
+        rises(&self.level, threshold, |_| threshold)
     }
 }
 
@@ -83,6 +81,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
+    use crate::samples::count;
 
     #[test]
     fn a_raised_cosine_has_its_foot_where_the_tangent_says() {

@@ -1,22 +1,47 @@
-//! The dicrotic notch, where the aortic valve closes.
+//! The dicrotic notch, where the aortic valve closes: which bend it is, and how sure that is.
 
-use crate::samples::{TIE, amplitude, correlation, count, min};
-use crate::smoothing::{SavitzkyGolay, blurred};
+use super::artery::{Artery, Expectation};
+use super::bends::{Bend, Bends};
+use super::nearest;
+use crate::samples::{amplitude, correlation, share_of};
+use crate::tempo::usual_ejection_time;
 
-/// Half-width over which slope and curvature are taken in a beat of one second, in seconds.
-const BEND_HALF_WIDTH: f64 = 0.022;
+/// The spread of the logarithm of the notch's share of the period.
+const SHARE_SPREAD: f64 = 0.5;
 
-/// How long after the bend the minimum may come in a beat of one second, in seconds.
-const MINIMUM_REACH: f64 = 0.05;
+/// The notch's usual time in durations of the upstroke, and the spread of its logarithm. Unlike the share of
+/// the period, this holds when diastole is long or short.
+const UPSTROKES: (f64, f64) = (3.3, 0.75);
 
-/// The averages in which a minimum is sought, in turn: the wider is steadier, but erases brief ones.
-const MINIMUM_HALF_WIDTHS: [f64; 2] = [0.008, 0.004];
-
-/// Spread of the logarithm of ejection time around its usual value.
-const EJECTION_SPREAD: f64 = 0.3;
+/// The spread of the logarithm of its time around that in the forward wave.
+const FORWARD_SPREAD: f64 = 0.1;
 
 /// A bend counts in full once pressure has fallen by this share of the pulse.
 const FULL_FALL: f64 = 0.15;
+
+/// Under this confidence a notch is uncertain.
+const SURE: f64 = 0.5;
+
+/// A rival with this share of the best score makes it so, …
+const CLOSE_RIVAL: f64 = 0.6;
+
+/// … as does a curvature under this many pulses per period squared, where there is no trough, …
+const FAINT: f64 = 18.0;
+
+/// … or under this many times that of the noise, …
+const NOISE_MARGIN: f64 = 2.0;
+
+/// … or a place that a slight change could move by the leeway and by this share of the period, …
+const VAGUE: f64 = 0.035;
+
+/// … or a time that is this many times the usual ejection time, or under this share of it.
+const IMPLAUSIBLE: (f64, f64) = (1.5, 0.55);
+
+/// The notch of an average may be this many times as vague.
+const STEADIER: f64 = 4.0;
+
+/// Two notches are the same within this many seconds, or this share of a short period.
+const LEEWAY: (f64, f64) = (0.03, 0.1);
 
 /// What marks a notch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,136 +63,146 @@ pub struct Notch {
     pub kind: NotchKind,
 }
 
-/// The ejection time around which the notch is sought, in seconds: 0.32·T^0.6 for a period T.
-pub fn usual_ejection_time(period: f64) -> f64 {
-    0.32 * period.powf(0.6)
+/// A notch, and how sure it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Judgement {
+    /// The most likely notch.
+    pub notch: Notch,
+    /// From 0 to 1. It is a score, and no probability.
+    pub confidence: f64,
+    /// The notch, between samples.
+    pub(super) place: f64,
 }
 
-/// The notch of a beat that runs from foot to foot.
-///
-/// Each upward bend is scored by its curvature, by the steepness of the fall into it, by how far
-/// pressure has fallen and by how usual its time is. The dip between two systolic peaks loses on fall
-/// and time, and the trough of a diastolic wave on curvature and time. The notch is the first minimum
-/// at the best bend, or else that bend.
+impl Judgement {
+    /// Judges a beat that runs from foot to foot; `None` if it has no bend.
+    ///
+    /// The `velocity` of a diameter or area beat helps. Valve closure sends a forward wave, which shows in the
+    /// sum of the two pulses, where the dips that reflections make cancel. A velocity that does not rise
+    /// with the beat is ignored.
+    pub fn of(p: &[f64], velocity: Option<&[f64]>, dt: f64, artery: Option<Artery>) -> Option<Judgement> {
+        Judgement::within(1.0, Expectation::at(artery), p, velocity, dt)
+    }
+
+    /// The same for the average of many beats, in which a broad trough or bend stays in its place.
+    pub fn of_average(
+        p: &[f64],
+        velocity: Option<&[f64]>,
+        dt: f64,
+        artery: Option<Artery>,
+    ) -> Option<Judgement> {
+        Judgement::within(STEADIER, Expectation::at(artery), p, velocity, dt)
+    }
+
+    /// `breadth` multiplies how vague the notch may be.
+    fn within(
+        breadth: f64,
+        expected: Expectation,
+        p: &[f64],
+        velocity: Option<&[f64]>,
+        dt: f64,
+    ) -> Option<Judgement> {
+        let bends = Bends::new(p)?;
+        let forward =
+            velocity.and_then(|u| Judgement::within(breadth, expected, &forward_wave(p, u)?, None, dt));
+        let all = bends.all();
+        let score = |i: usize| match forward {
+            Some(forward) => all[i].curvature * log_normal(all[i].place / forward.place, FORWARD_SPREAD),
+            None => score(&all, i, &bends, expected),
+        };
+        let mut scores: Vec<(f64, Bend)> = (0..all.len()).map(|i| (score(i), all[i])).collect();
+        scores.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (best, bend) = scores.pop().filter(|(score, _)| *score > 0.0)?;
+        let rival = scores.last().map_or(0.0, |(score, _)| score / best);
+
+        let timing = bend.place * dt / usual_ejection_time(bends.period * dt);
+        let limit = if timing > 1.0 { IMPLAUSIBLE.0 } else { IMPLAUSIBLE.1 };
+        // Each is 1 at its limit.
+        let margins = [
+            (1.0 - rival) / (1.0 - CLOSE_RIVAL),
+            // A bend between two samples of a coarse beat is blunted.
+            bend.curvature / FAINT.min(0.7 * bends.period) + bend.rebound,
+            breadth * leeway(bends.period * dt, dt).max(VAGUE * bends.period)
+                / (bend.vagueness * bends.period),
+            bend.curvature / (NOISE_MARGIN * bends.curvature_of_noise()) + bend.rebound,
+            3.0 - 2.0 * timing.ln() / limit.ln(),
+        ];
+        let ceiling = forward.map_or(1.0, |forward| forward.confidence);
+        let kind = if bend.is_trough { NotchKind::Minimum } else { NotchKind::Bend };
+        let judged = Judgement {
+            notch: Notch { index: nearest(bend.place), kind },
+            confidence: ceiling,
+            place: bend.place,
+        };
+        Some(margins.into_iter().fold(judged, Judgement::with_margin))
+    }
+
+    /// Whether a rival is close, the notch is faint, or its time is implausible.
+    pub fn is_uncertain(&self) -> bool {
+        self.confidence < SURE
+    }
+
+    /// Ejection hardly changes from one beat to its like. Lowers the confidence for a `jump` from the notch of
+    /// a neighbour, in samples, in beats of `period` seconds.
+    #[must_use]
+    pub fn beside_neighbour(self, jump: usize, dt: f64, period: f64) -> Judgement {
+        self.with_margin(leeway(period, dt) / jump as f64)
+    }
+
+    /// Lowers the confidence to what a margin allows: under 1, the notch is uncertain.
+    pub(super) fn with_margin(self, margin: f64) -> Judgement {
+        Judgement { confidence: self.confidence.min(SURE * margin).max(0.0), ..self }
+    }
+}
+
+/// The notch of a beat that runs from foot to foot, in any artery.
 pub fn notch(p: &[f64], dt: f64) -> Option<Notch> {
-    notch_around(p, dt, usual_ejection_time(p.len().checked_sub(1)? as f64 * dt), EJECTION_SPREAD)
+    Judgement::of(p, None, dt, None).map(|judged| judged.notch)
 }
 
-/// The notch of a diameter or area beat, helped by its velocity.
-///
-/// Valve closure sends a forward wave, which shows in the sum of the two pulses; the dips that
-/// reflections make cancel there. The notch is sought close to that of the sum. A velocity that does not
-/// rise with the beat is ignored.
+/// The notch of a diameter or area beat, helped by its velocity as in [`Judgement::of`].
 pub fn notch_with_velocity(d: &[f64], u: &[f64], dt: f64) -> Option<Notch> {
-    let (early, scale) = (count(0.05, dt).min(d.len()), amplitude(d) / amplitude(u));
-    let is_in_step = u.len() == d.len() && correlation(&d[..early], &u[..early]) > 0.8;
-    let forward =
-        is_in_step.then(|| notch(&d.iter().zip(u).map(|(d, u)| d + scale * u).collect::<Vec<_>>(), dt));
-    let near = forward
-        .flatten()
-        .and_then(|forward| notch_around(d, dt, forward.index as f64 * dt, EJECTION_SPREAD / 3.0));
-    near.or_else(|| notch(d, dt))
+    Judgement::of(d, Some(u), dt, None).map(|judged| judged.notch)
 }
 
-fn notch_around(p: &[f64], dt: f64, usual: f64, spread: f64) -> Option<Notch> {
-    let period = (p.len() - 1) as f64 * dt;
-    let half = count(BEND_HALF_WIDTH * period.sqrt(), dt).clamp(2, p.len().max(2));
-    let bend = best_bend(p, dt, half, usual, spread)?;
-    let last = bend.saturating_add(count(MINIMUM_REACH * period.sqrt(), dt));
-    let minimum = MINIMUM_HALF_WIDTHS.iter().find_map(|width| {
-        let blur = ((width / dt + 1e-6) as usize).min(p.len());
-        let first = bend.saturating_sub(half / 2 + 1 + blur);
-        let level = blurred(&p[first..last.saturating_add(blur + 2).min(p.len())], blur);
-        let is_minimum = |i: &usize| {
-            let tie = TIE * level[*i].abs();
-            level[*i] <= level[i - 1] + tie && level[*i] + tie < level[i + 1]
-        };
-        (blur + 1..level.len().saturating_sub(blur + 1)).find(is_minimum).map(|i| first + i)
+/// Curvature, weighted by how far pressure has fallen, by how usual the time is, and by where the dicrotic
+/// wave rises. The dip between two systolic peaks loses to the wave that follows it, and the end of a
+/// dicrotic wave to the trough before it.
+fn score(all: &[Bend], i: usize, bends: &Bends, expected: Expectation) -> f64 {
+    let (bend, share) = (all[i], |bend: &Bend| bend.place / bends.period);
+    let timing = log_normal(share(&bend) / expected.share, SHARE_SPREAD)
+        * log_normal(bend.place / bends.upstroke / UPSTROKES.0, UPSTROKES.1);
+    let wave = |bend: &Bend| bend.rebound.min(1.0);
+    // A wave late in the beat is a reflection, and one far weaker than the bend's own is its ringing.
+    let later = all[i + 1..].iter().map(|other| {
+        wave(other) * ramp(share(other), 0.65, 0.5) * ramp(other.rebound, 0.0, bend.rebound.max(1e-9) / 2.0)
     });
-    Some(match minimum {
-        Some(index) => Notch { index, kind: NotchKind::Minimum },
-        None => Notch { index: bend, kind: NotchKind::Bend },
-    })
+    let earlier = all[..i].iter().map(|other| wave(other) * ramp(bend.fall - other.fall, 0.05, 0.0));
+    let (later, earlier) = (later.fold(0.0, f64::max), earlier.fold(0.0, f64::max));
+    let waves = expected.own_wave * (wave(&bend) - earlier) - expected.later_wave * later;
+    bend.curvature * ramp(bend.fall, 0.0, FULL_FALL) * timing * waves.exp()
 }
 
-fn best_bend(p: &[f64], dt: f64, half: usize, usual: f64, spread: f64) -> Option<usize> {
-    let period = (p.len() - 1) as f64 * dt;
-    let (first, last) = (count(0.45 * usual, dt).max(1), count((2.0 * usual).min(0.8 * period), dt));
-    let pulse = amplitude(p);
-    let p = &p[..last.saturating_add(half + 2).min(p.len())];
-    let filter = SavitzkyGolay::new(2, half);
-    let (slope, curvature) = (filter.derivative(p, 1), filter.derivative(p, 2));
-    let (mut best, mut peak) = (None, f64::NEG_INFINITY);
-    // Rounding errors bend a straight line too, by far less than this.
-    let mut best_score = 1e-12 * pulse * pulse * dt.powi(3);
-    for i in 1..last.min(p.len() - 1) {
-        peak = peak.max(p[i]);
-        let (this, tie) = (curvature[i], 30.0 * TIE * curvature[i]);
-        if i < first || this <= 0.0 || this + tie < curvature[i - 1] || this <= curvature[i + 1] + tie {
-            continue;
-        }
-        let steepness = -min(&slope[i.saturating_sub(2 * half)..=i]);
-        let fall = ((peak - p[i]) / (FULL_FALL * pulse)).min(1.0);
-        let timing = (-0.5 * ((i as f64 * dt / usual).ln() / spread).powi(2)).exp();
-        let score = curvature[i] * steepness * fall * timing;
-        if score > best_score {
-            (best, best_score) = (Some(i), score);
-        }
-    }
-    best
+/// The sum of the two pulses, each of the same height, if they rise together.
+fn forward_wave(d: &[f64], u: &[f64]) -> Option<Vec<f64>> {
+    let (early, scale) = (share_of(d.len() as f64, 0.055).max(3), amplitude(d) / amplitude(u));
+    let is_in_step = u.len() == d.len() && correlation(d.get(..early)?, u.get(..early)?) > 0.8;
+    is_in_step.then(|| d.iter().zip(u).map(|(d, u)| d + scale * u).collect())
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
+/// [`LEEWAY`] in samples, for a `period` in seconds. It is at least two, since a notch is rounded to a sample
+/// and so is its foot.
+fn leeway(period: f64, dt: f64) -> f64 {
+    (LEEWAY.0.min(LEEWAY.1 * period) / dt + 1e-6).max(2.0)
+}
 
-    use super::*;
-    use crate::testing::{Shape, seeded};
+/// 1 at a ratio of 1.
+fn log_normal(ratio: f64, spread: f64) -> f64 {
+    (-0.5 * (ratio.ln() / spread).powi(2)).exp()
+}
 
-    #[test]
-    fn passes_over_a_systolic_dip_and_a_diastolic_trough() {
-        let shape = Shape { systolic_dip: 7.0, diastolic_wave: 4.0, ..Shape::default() };
-        let found = notch(&shape.beat(0.002), 0.002).unwrap();
-        assert_eq!(found.kind, NotchKind::Minimum);
-        assert!((found.index as f64 * 0.002 - shape.ejection()).abs() < 0.005, "{found:?}");
-    }
-
-    #[test]
-    fn velocity_tells_a_deep_reflection_from_the_notch() {
-        let (shape, dt) = (Shape::default(), 0.002);
-        let echo = |i: usize| 25.0 * (-((i as f64 * dt - 0.22) / 0.02).powi(2)).exp();
-        let with = |sign: f64| {
-            shape.beat(dt).iter().enumerate().map(|(i, x)| x + sign * echo(i)).collect::<Vec<_>>()
-        };
-        let time = |found: Option<Notch>| found.unwrap().index as f64 * dt;
-        assert!((time(notch(&with(-1.0), dt)) - 0.22).abs() < 0.005);
-        assert!((time(notch_with_velocity(&with(-1.0), &with(0.6), dt)) - shape.ejection()).abs() < 0.005);
-    }
-
-    #[test]
-    fn takes_the_bend_where_there_is_no_minimum() {
-        let shape = Shape { rebound: 0.0, ..Shape::default() };
-        let found = notch(&shape.beat(0.005), 0.005).unwrap();
-        assert_eq!(found.kind, NotchKind::Bend);
-        assert!((found.index as f64 * 0.005 - shape.ejection()).abs() < 0.006, "{found:?}");
-    }
-
-    #[test]
-    fn a_signal_without_a_bend_has_none() {
-        let arch: Vec<f64> = (0..200).map(|i| f64::from(i * (200 - i))).collect();
-        assert_eq!(notch(&arch, 0.005), None);
-        assert_eq!(notch(&[], 0.005), None);
-        assert_eq!(notch(&[1.0], 0.005), None);
-    }
-
-    proptest! {
-        #![proptest_config(seeded(128))]
-
-        #[test]
-        fn is_found_at_any_heart_rate_and_sampling_rate(period in 0.3..3.0f64, rate in 100.0..2000.0f64) {
-            let shape = Shape { period, ..Shape::default() };
-            let found = notch(&shape.beat(1.0 / rate), 1.0 / rate).unwrap();
-            prop_assert!((found.index as f64 / rate - shape.ejection()).abs() < MINIMUM_HALF_WIDTHS[0] + 0.5 / rate);
-        }
-    }
+/// 0 at `none` and 1 at `full`, straight between them and level beyond.
+fn ramp(x: f64, none: f64, full: f64) -> f64 {
+    ((x - none) / (full - none)).clamp(0.0, 1.0)
 }

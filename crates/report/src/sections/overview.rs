@@ -50,7 +50,12 @@ fn facts(run: &Run, ok: &[usize]) -> Result<Vec<(String, String)>> {
     let (recordings, settings) = (run.recordings()?, run.settings());
     let input = match &settings["simulate"] {
         simulation if simulation.is_object() => {
-            format!("Simulated: population {}, seed {}", plain(&simulation["population"]), simulation["seed"])
+            let (population, artery) = (plain(&simulation["population"]), simulation["artery"].as_str());
+            format!(
+                "Simulated: population {population}, {}, seed {}",
+                artery.unwrap_or("carotid"),
+                simulation["seed"]
+            )
         }
         _ => list(["manifest", "files"].iter().flat_map(|key| items(&settings["input"][key])).map(plain), 3),
     };

@@ -68,13 +68,15 @@ row! {
         Metric notch_time: Option<f64> = "s";
         /// How the notch was placed: `minimum`, `bend` or `given`.
         Detail notch_kind: Option<&'static str>;
+        /// How sure the notch is, from 0 to 1; null if it was given.
+        Detail notch_confidence: Option<f64> = "1";
         /// Time from the foot to the next foot.
         Metric period: Option<f64> = "s";
         /// 60 over the period.
         Metric heart_rate: Option<f64> = "bpm";
         /// Highest pressure of the beat.
         Metric sbp: Option<f64> = "mmHg";
-        /// Lowest pressure of the beat.
+        /// Lowest pressure of the beat, with the upturn to its foot.
         Metric dbp: Option<f64> = "mmHg";
         /// Mean pressure over the beat.
         Metric map: Option<f64> = "mmHg";
@@ -85,7 +87,7 @@ row! {
         Detail velocity_width_scale: Option<f64> = "1";
         /// Whether the beat is used.
         Detail accepted: bool;
-        /// Why it is not: `ectopic`, `pause`, `damped`, `clipped`, `artefact` or `implausible`.
+        /// Why it is not: `ectopic`, `pause`, `damped`, `clipped`, `artefact`, `merged` or `implausible`.
         Detail reason: Option<&'static str>;
         /// Correlation with its neighbours' median shape; for an average, the mean of its beats'.
         Detail quality: Option<f64> = "1";

@@ -80,7 +80,7 @@ impl Writer<'_> {
         self.say(format!("Each was taken {}.", ways.join(" or ")));
         if ensemble + each > 0 && settings["reject"] == true {
             self.say(
-                "Beats that were ectopic, followed by a pause, damped, clipped or artefactual were rejected.",
+                "Beats that were ectopic, followed by a pause, damped, clipped, merged or artefactual were rejected.",
             );
         }
         for (key, edge) in [("start_s", "began"), ("end_s", "ended")]
@@ -103,7 +103,7 @@ impl Writer<'_> {
                 )
             }
             auto if auto == "auto" && each > 0 => {
-                format!("Signals taken beat by beat were smoothed with {}.", filter("2", "16"))
+                format!("Signals taken beat by beat were smoothed with {}, narrowed in proportion to the period above 120 bpm.", filter("2", "16"))
             }
             _ => "Signals were not smoothed.".to_owned(),
         });
@@ -112,6 +112,14 @@ impl Writer<'_> {
             minimum, and the notch at the local minimum or else the sharpest bend at the end of systole, \
             unless the manifest gave them.",
         );
+        if each > 0 {
+            self.say("The notch and shoulders were judged on the average of like beats, and then found in each beat.");
+        }
+        match &settings["artery"] {
+            Value::String(artery) => self.say(format!("The site was given as {artery}.")),
+            Value::Object(_) => self.say("The site of each recording was given."),
+            _ => {}
+        }
         match settings["align"].as_str() {
             Some("foot") => self.say("Velocity and flow were shifted until their feet matched."),
             Some("loop") => {

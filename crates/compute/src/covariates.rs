@@ -1,0 +1,29 @@
+//! The covariates that an analysis depends on.
+
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, RecordBatch};
+
+/// One recording's row. Columns are found under any of their names, in any case.
+#[derive(Clone, Copy)]
+pub(crate) struct Covariates<'a> {
+    pub(crate) all: &'a RecordBatch,
+    pub(crate) row: usize,
+}
+
+impl<'a> Covariates<'a> {
+    /// Whether its cell is filled.
+    pub(crate) fn has(self, names: &[&str]) -> bool {
+        self.column(names).is_some()
+    }
+
+    /// Codes such as 1 and 2 differ between studies, so only text counts.
+    pub(crate) fn text(self, names: &[&str]) -> Option<&'a str> {
+        Some(self.column(names)?.as_string_opt::<i32>()?.value(self.row))
+    }
+
+    fn column(self, names: &[&str]) -> Option<&'a ArrayRef> {
+        let is_named = |name: &str| names.iter().any(|known| name.eq_ignore_ascii_case(known));
+        let index = self.all.schema_ref().fields().iter().position(|field| is_named(field.name()))?;
+        Some(self.all.column(index)).filter(|column| column.is_valid(self.row))
+    }
+}
