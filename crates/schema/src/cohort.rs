@@ -8,7 +8,7 @@ use arrow_array::types::Float64Type;
 use arrow_array::{Array, ArrayRef, RecordBatch};
 
 use crate::table::row;
-use crate::{Flags, Label, Signal, Table};
+use crate::{Fault, FaultKind, Flags, Label, Signal, Table};
 
 /// A cohort that is read a few recordings at a time, from any thread.
 pub trait Source: Sync {
@@ -49,6 +49,8 @@ row! {
         Detail hash: Option<String>;
         /// Why it could not be read; null if it was.
         Detail message: Option<String>;
+        /// What that was about, as in `recordings`.
+        Detail failure_kind: Option<&'static str>;
         /// What reading noticed.
         Detail flags: Flags;
         /// Samples a second.
@@ -93,6 +95,13 @@ row! {
 }
 
 impl Recording {
+    /// Fails the recording, unless it has failed already.
+    pub fn fail(&mut self, fault: &Fault) {
+        if self.message.is_none() {
+            (self.message, self.failure_kind) = (Some(fault.to_string()), Some(fault.kind().name()));
+        }
+    }
+
     /// The samples of one signal, if it was recorded.
     pub fn signal(&self, signal: Signal) -> Option<&[f64]> {
         match signal {
@@ -132,6 +141,7 @@ impl Recording {
             file: label("file"),
             hash: text("hash").map(str::to_owned),
             message: text("message").map(str::to_owned),
+            failure_kind: text("failure_kind").and_then(FaultKind::named).map(FaultKind::name),
             flags: Flags::parse(text("flags").unwrap_or_default()),
             sample_rate: number("sample_rate"),
             start_time: number("start_time"),

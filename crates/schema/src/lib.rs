@@ -8,6 +8,7 @@
 mod cells;
 pub mod cohort;
 mod columns;
+mod fault;
 mod flags;
 mod forms;
 pub mod results;
@@ -20,6 +21,7 @@ pub mod variants;
 
 pub use cells::{Cells, Label};
 pub use columns::Columns;
+pub use fault::{Fault, FaultKind};
 pub use flags::{Flag, Flags};
 pub use forms::{Nothing, OneOrMany, Written};
 pub use setting::{BadSetting, did_you_mean};

@@ -16,6 +16,9 @@ row! {
         Detail status: &'static str;
         /// Why it failed, and what to do about it; null if it did not.
         Detail message: Option<String>;
+        /// What the failure is about: `study`, `file`, `format`, `damaged`, `too_large`, `layout`, `channel`,
+        /// `unit`, `clock`, `beat` or `calibration`.
+        Detail failure_kind: Option<&'static str>;
         /// What is unusual about the recording or its analysed beats.
         Detail flags: Flags;
         /// The signals that were read, with `;` between them.
