@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
 
+use dicrotic_store::Cause;
+
 /// Why nothing was written. Its text names the file, the place, the cause and the remedy.
 ///
 /// A recording that cannot be analysed is not an error, but a [`Failure`](crate::Failure).
@@ -66,10 +68,23 @@ impl Error {
         Error { kind: ErrorKind::Settings, message, excerpt: Some(Box::new(excerpt)) }
     }
 
-    pub(crate) fn writing(path: &Path, cause: impl Display) -> Error {
-        let remedy = "check the free space and the permissions there, then run the same command again";
-        Error::new(ErrorKind::Output, format!("{} cannot be written: {cause}; {remedy}", path.display()))
+    pub(crate) fn input(message: impl Display) -> Error {
+        Error::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+        Error::store(dicrotic_store::Error::writing(path, cause))
+    }
+
+    // A `From` would be public, and would make `?` ambiguous in callers' closures.
+    pub(crate) fn store(error: dicrotic_store::Error) -> Error {
+        let kind = match error.cause {
+            Cause::NotAFolder | Cause::Foreign | Cause::NotARun => ErrorKind::Settings,
+            Cause::Unreadable(_) | Cause::Newer => ErrorKind::Input,
+            Cause::Locked | Cause::Unwritable(_) => ErrorKind::Output,
+        };
+        Error::new(kind, error)
     }
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

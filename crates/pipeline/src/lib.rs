@@ -14,45 +14,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod assembly;
-mod cohort;
+// Each module uses only those above it.
+mod error;
+
+mod feedback;
+mod settings;
+
+mod pipeline;
+
+mod operations;
+
+mod commands;
 #[cfg(test)]
 mod data_schema;
-mod document;
-mod error;
-mod export;
-mod fingerprint;
-mod in_memory;
-mod init;
-mod inspect;
-mod merge;
-mod outcome;
-mod output;
-mod overview;
-mod pipeline;
-mod reading;
-mod record;
-mod report;
-mod results;
-mod run;
-mod sensitivity;
-mod settings;
-mod shard;
-mod simulated_files;
-mod store;
-mod suggestion;
-mod summaries;
-mod sweep;
-mod table_test;
 
+pub use commands::export::Export;
+pub use commands::inspect::{FoundBeat, Inspection, Trace};
+pub use commands::merge::merge;
+pub use commands::stats::TableTest;
+pub use dicrotic_store::WrittenFile;
 pub use error::{Error, ErrorKind, Excerpt};
-pub use export::Export;
-pub use inspect::{FoundBeat, Inspection, Trace};
-pub use merge::merge;
-pub use outcome::{Failure, Outcome, Progress, WrittenFile};
-pub use overview::Overview;
+pub use feedback::text_table::Overview;
+pub use feedback::{Failure, Outcome, Progress};
+pub use operations::run_folder::Results;
 pub use pipeline::Pipeline;
-pub use results::Results;
-pub use table_test::TableTest;
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");

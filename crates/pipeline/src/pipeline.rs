@@ -1,18 +1,18 @@
-//! A pipeline, and the commands that it can carry out.
+//! A pipeline: its settings, and the threads, progress and cancellation that every command works with.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, fs};
 
+use dicrotic_schema::BadSetting;
+use dicrotic_store::Shard;
 use toml::Value;
 
-use crate::document::{self, Document};
-use crate::error::{Error, Result};
-use crate::outcome::{Outcome, Progress};
+use crate::Progress;
+use crate::error::{Error, ErrorKind, Result};
 use crate::settings::Settings;
-use crate::shard::Shard;
-use crate::{Inspection, in_memory, init, inspect, run, simulated_files, store};
+use crate::settings::document::{self, Document};
 
 /// Far more than any pipeline file holds, in bytes.
 const MAX_FILE_SIZE: u64 = 1 << 20;
@@ -43,7 +43,7 @@ impl Pipeline {
         let path = path.as_ref();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) || path.is_dir()
         {
-            let everything = Pipeline::new(None, include_str!("everything.toml"))?;
+            let everything = Pipeline::new(None, include_str!("settings/everything.toml"))?;
             return Ok(Pipeline { asks_for_stats: false, ..everything.input(path) });
         }
         let name = path.display().to_string();
@@ -126,7 +126,12 @@ impl Pipeline {
     /// Makes a run analyse only the `index`th of `count` parts of the cohort, counted from 1, into a
     /// folder of its own inside the output folder. [`merge`](crate::merge) completes the work.
     pub fn shard(self, index: usize, count: usize) -> Result<Pipeline> {
-        Ok(Pipeline { shard: Some(Shard::new(index, count)?), ..self })
+        let shard = Shard { index, count };
+        if !shard.is_valid() {
+            let rule = "shards are numbered from 1 to their count, which is at most";
+            return Err(Error::settings(format!("--shard {index}/{count}: {rule} {}", Shard::MAX_COUNT)));
+        }
+        Ok(Pipeline { shard: Some(shard), ..self })
     }
 
     /// Makes a run stop after its current chunk once `cancelled` is true.
@@ -141,51 +146,12 @@ impl Pipeline {
         Pipeline { observer: Arc::new(observer), ..self }
     }
 
-    /// Analyses the cohort, and writes the tables and `run.json` into the folder `out`.
-    pub fn run(&self, out: impl AsRef<Path>) -> Result<Outcome> {
-        self.carry_out(run::run, out.as_ref())
-    }
-
-    /// Reads the cohort and stores it as `cohort.parquet` in the folder `out`, or as `out` itself if
-    /// that ends in `.parquet`.
-    pub fn ingest(&self, out: impl AsRef<Path>) -> Result<Outcome> {
-        self.carry_out(store::store, out.as_ref())
-    }
-
-    /// Writes the cohort of the `[simulate]` section into the folder `out`, as CSV files and a manifest.
-    pub fn simulate(&self, out: impl AsRef<Path>) -> Result<Outcome> {
-        self.carry_out(simulated_files::write, out.as_ref())
-    }
-
-    /// Writes `pipeline.toml` and `manifest.csv` for the folder that was opened, into the folder `out`.
-    pub fn init(&self, out: impl AsRef<Path>) -> Result<Outcome> {
-        self.carry_out(init::init, out.as_ref())
-    }
-
-    /// Says what a file holds, and which beats these settings find in it.
-    pub fn inspect(&self, file: impl AsRef<Path>) -> Result<Inspection> {
-        self.carry_out(inspect::inspect, file.as_ref())
-    }
-
-    /// For the Python package: the result tables of rows of a stored cohort. Arrow's types change from
-    /// version to version, so this is no part of the stable interface.
-    #[doc(hidden)]
-    pub fn analyse(&self, recordings: &arrow_array::RecordBatch) -> Result<in_memory::Tables> {
-        self.carry_out(
-            |pipeline, settings, _| in_memory::analyse(pipeline, &settings, recordings),
-            Path::new(""),
-        )
-    }
-
     pub(crate) fn given_input(&self) -> Option<&Path> {
         self.input.as_deref()
     }
 
-    fn carry_out<T: Send>(
-        &self,
-        command: impl FnOnce(&Pipeline, Settings, &Path) -> Result<T> + Send,
-        out: &Path,
-    ) -> Result<T> {
+    /// Does the work of a command with the complete settings, on the threads that were asked for.
+    pub(crate) fn carry_out<T: Send>(&self, command: impl FnOnce(Settings) -> Result<T> + Send) -> Result<T> {
         let settings = self.settings()?;
         if self.threads > MAX_THREADS {
             return Err(Error::settings(format!(
@@ -197,14 +163,14 @@ impl Pipeline {
         let pool = pool.map_err(|error| {
             Error::settings(format!("threads cannot be started: {error}; ask for fewer with --threads"))
         })?;
-        pool.install(|| command(self, settings, out))
+        pool.install(|| command(settings))
     }
 
     /// The file's settings with the overrides applied, the defaults filled in and the paths resolved.
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings: Settings = self.document.read()?;
         let input = &mut settings.input;
-        input.validate().map_err(|bad| self.document.blame(&bad.within("input")))?;
+        input.validate().map_err(|bad| self.blame(bad.within("input")))?;
         let is_overridden = |key: &str| self.document.is_overridden(&format!("input.{key}"));
         input.resolve_paths(&self.base, is_overridden);
         input.resolve_paths(&self.here, |key| !is_overridden(key));
@@ -214,10 +180,15 @@ impl Pipeline {
         let template_is_overridden = self.document.is_overridden("separation.template");
         settings.resolve_template(if template_is_overridden { &self.here } else { &self.base });
         if let Some(simulation) = &settings.simulate {
-            simulation.validate().map_err(|bad| self.document.blame(&bad.within("simulate")))?;
+            simulation.validate().map_err(|bad| self.blame(bad.within("simulate")))?;
         }
         settings.simulate = settings.simulate.filter(|_| settings.input.is_empty());
         Ok(settings)
+    }
+
+    /// The error for a bad setting, pointing at the line or the override that made it.
+    pub(crate) fn blame(&self, bad: BadSetting) -> Error {
+        self.document.blame(&bad)
     }
 
     /// The error for a cohort that cannot be opened.
@@ -226,22 +197,19 @@ impl Pipeline {
             Some(bad) if self.input.is_some() && matches!(&*bad.key, "files" | "manifest") => {
                 Error::settings(&bad.message)
             }
-            Some(bad) => self.document.blame(&bad.clone().within("input")),
-            None => Error::new(crate::ErrorKind::Input, error),
+            Some(bad) => self.blame(bad.clone().within("input")),
+            None => Error::input(error),
         }
     }
 
     pub(crate) fn check_cancelled(&self) -> Result<()> {
-        match self.cancelled.load(Ordering::Relaxed) {
-            true => Err(Error::new(
-                crate::ErrorKind::Cancelled,
-                "the run was stopped; start it again to carry on",
-            )),
-            false => Ok(()),
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Cancelled, "the run was stopped; start it again to carry on"));
         }
+        Ok(())
     }
 
-    pub(crate) fn report(&self, progress: Progress) {
+    pub(crate) fn notify(&self, progress: Progress) {
         (self.observer)(progress);
     }
 }

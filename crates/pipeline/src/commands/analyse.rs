@@ -1,0 +1,59 @@
+//! `analyse`: the analysis of recordings that are in memory, for the Python package.
+
+use std::ptr;
+
+use arrow_array::RecordBatch;
+use arrow_select::concat::concat_batches;
+use dicrotic_compute::{Analyser, mark_duplicates};
+use dicrotic_schema::results::RECORDINGS;
+
+use crate::Pipeline;
+use crate::error::{Error, Result};
+use crate::operations::flow_template;
+use crate::operations::recordings::InMemory;
+use crate::settings::Settings;
+
+/// Recordings between two looks at whether the caller has asked for a stop.
+const STEP: usize = 1024;
+
+/// Each table that has rows, by name, in batches.
+type Tables = Vec<(&'static str, Vec<RecordBatch>)>;
+
+impl Pipeline {
+    /// For the Python package: the result tables of rows of a stored cohort. Arrow's types change from
+    /// version to version, so this is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn analyse(&self, recordings: &RecordBatch) -> Result<Tables> {
+        self.carry_out(|settings| analyse(self, &settings, recordings))
+    }
+}
+
+fn analyse(pipeline: &Pipeline, settings: &Settings, recordings: &RecordBatch) -> Result<Tables> {
+    let sex = recordings.schema_ref().index_of("sex").ok();
+    let covariates = recordings.project(sex.as_slice()).map_err(Error::input)?;
+    let source = InMemory { recordings: recordings.clone(), covariates };
+    let mut analyser = Analyser::new(&settings.analysis()).map_err(|bad| pipeline.blame(bad))?;
+    analyser.check_covariates(&source.covariates).map_err(|bad| pipeline.blame(bad))?;
+    if let Some(templates) = flow_template::supply(pipeline, settings, &source)?.templates {
+        analyser.use_templates(templates);
+    }
+    let (count, mut found) = (recordings.num_rows(), Vec::new());
+    for start in (0..count).step_by(STEP) {
+        pipeline.check_cancelled()?;
+        found.extend(analyser.analyse(&source, start..count.min(start + STEP), &|_| ()).concat());
+    }
+    let mut tables = Tables::new();
+    for table in analyser.tables() {
+        let own = found.extract_if(.., |(other, _)| ptr::eq(*other, table));
+        let mut batches: Vec<_> = own.map(|(_, rows)| rows).collect();
+        if batches.is_empty() {
+            continue;
+        }
+        if ptr::eq(table, &*RECORDINGS) {
+            let all = concat_batches(&table.schema(), &batches).and_then(|rows| mark_duplicates(&rows));
+            batches = vec![all.map_err(Error::input)?];
+        }
+        tables.push((table.name(), batches));
+    }
+    Ok(tables)
+}

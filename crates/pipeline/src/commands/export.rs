@@ -1,0 +1,129 @@
+//! `export`: a run's tables for spreadsheets, Stata and SPSS.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use arrow_schema::{ArrowError, SchemaRef};
+use dicrotic_export::{Batches, Format, Selection, Sheet, Source};
+use dicrotic_schema::Columns;
+use dicrotic_store::{Folder, RunJson, TableFile};
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::{Outcome, Results, WrittenFile};
+
+/// What to export. An empty list selects all, or the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Export {
+    /// Any of `csv` (the default), `xlsx`, `stata` or `dta`, and `spss` or `sav`.
+    pub formats: Vec<String>,
+    /// Whether to write one table with a subject a row.
+    pub wide: bool,
+    /// The covariates that spread a subject's recordings into columns; `repeat` numbers them.
+    pub across: Vec<String>,
+    /// The tables.
+    pub tables: Vec<String>,
+    /// The result columns.
+    pub metrics: Vec<String>,
+    /// The variants.
+    pub variants: Vec<String>,
+}
+
+impl Results {
+    /// Writes the tables into the folder `out`, in other formats, with a codebook.
+    pub fn export(&self, what: &Export, out: impl AsRef<Path>) -> Result<Outcome> {
+        let (out, mut warnings) = (out.as_ref(), Vec::new());
+        let refused = |error| match error {
+            dicrotic_export::Error::Request(message) => Error::settings(message),
+            error => Error::input(format!("{}: {error}", self.folder.display())),
+        };
+        let formats = what.formats().map_err(refused)?;
+        let tables: Vec<Exportable> = self.tables.iter().map(Exportable).collect();
+        let sheets = what.sheets(&tables, &mut warnings).map_err(refused)?;
+        let codebook =
+            dicrotic_export::codebook(if what.wide { "wide_codebook" } else { "codebook" }, &sheets);
+        let codebook = codebook.map_err(refused)?;
+
+        let mut jobs: Vec<(Format, &Sheet)> =
+            formats.iter().flat_map(|&format| sheets.iter().map(move |sheet| (format, sheet))).collect();
+        for (format, sheet) in &jobs {
+            let notice = format.check(sheet).map_err(refused)?;
+            warnings.extend(notice.filter(|notice| !warnings.contains(notice)));
+        }
+        jobs.push((Format::Csv, &codebook));
+        let planned: Vec<String> = jobs.iter().map(|(format, sheet)| format.file(sheet)).collect();
+        let folder = Folder::open(out, "export", &planned).map_err(Error::store)?;
+        let write = |(format, sheet): &(Format, &Sheet)| {
+            let file = format.file(sheet);
+            folder
+                .write_with(&file, |out| format.write(sheet, out).map_err(io::Error::other))
+                .map_err(Error::store)?;
+            Ok(WrittenFile::new(file, Some(sheet.rows())))
+        };
+        let files: Vec<WrittenFile> = jobs.par_iter().with_max_len(1).map(write).collect::<Result<_>>()?;
+        warnings.extend(self.stale_files(&folder, &planned));
+        folder.commit(&files, Vec::new()).map_err(Error::store)?;
+        Ok(Outcome { warnings, ..Outcome::of(out, files) })
+    }
+
+    /// Earlier exports stay, since users add one format to another. Those of an earlier run would mislead.
+    fn stale_files(&self, folder: &Folder, planned: &[String]) -> Option<String> {
+        let age = |path: PathBuf| fs::metadata(path).and_then(|file| file.modified()).ok();
+        let run = age(self.folder.join(RunJson::FILE))?;
+        let mut stale = folder.earlier_files();
+        stale.retain(|file| {
+            !planned.contains(file) && age(folder.root().join(file)).is_some_and(|file| file < run)
+        });
+        let more = if stale.len() > 1 { format!(" and {} more", stale.len() - 1) } else { String::new() };
+        Some(format!(
+            "exported before this run, and left unchanged: {}{more}; export again or delete what is out of date",
+            folder.root().join(stale.first()?).display()
+        ))
+    }
+}
+
+type Exported<T> = Result<T, dicrotic_export::Error>;
+
+impl Export {
+    fn formats(&self) -> Exported<Vec<Format>> {
+        let mut formats: Vec<Format> =
+            self.formats.iter().map(|name| name.parse()).collect::<Exported<_>>()?;
+        formats.sort();
+        formats.dedup();
+        Ok(if formats.is_empty() { vec![Format::Csv] } else { formats })
+    }
+
+    fn sheets<'a>(
+        &'a self,
+        tables: &'a [Exportable],
+        warnings: &mut Vec<String>,
+    ) -> Exported<Vec<Sheet<'a>>> {
+        let tables: Vec<&dyn Source> = tables.iter().map(|table| table as _).collect();
+        let selection = Selection { tables: &self.tables, metrics: &self.metrics, variants: &self.variants };
+        match (self.wide, self.across.is_empty()) {
+            (true, _) => Ok(vec![dicrotic_export::wide(&tables, selection, &self.across, warnings)?]),
+            (false, true) => dicrotic_export::long(&tables, selection, warnings),
+            (false, false) => Err(dicrotic_export::Error::Request(
+                "--across spreads the columns of a wide table; add --wide, or leave it out".to_owned(),
+            )),
+        }
+    }
+}
+
+struct Exportable<'a>(&'a TableFile);
+
+impl Source for Exportable<'_> {
+    fn name(&self) -> &str {
+        self.0.stem()
+    }
+
+    fn schema(&self) -> SchemaRef {
+        self.0.fields()
+    }
+
+    fn read(&self, columns: &[usize]) -> Result<Batches<'_>, ArrowError> {
+        Ok(Box::new(self.0.stream(columns)?))
+    }
+}

@@ -1,0 +1,83 @@
+//! `run`: from recordings to a whole output folder, or to one shard of it.
+
+use std::path::Path;
+
+use dicrotic_compute::{Analyser, SOURCE_HASH, Templates};
+use dicrotic_store::{HashedFile, RunJson, VERSION};
+use serde_json::json;
+
+use crate::error::Result;
+use crate::operations::chunked_analysis::ChunkedAnalysis;
+use crate::operations::finish::Finish;
+use crate::operations::recordings::{Recordings, column_names};
+use crate::operations::stopwatch::Stopwatch;
+use crate::operations::{flow_template, run_folder, sensitivity, statistics};
+use crate::settings::Settings;
+use crate::{Outcome, Pipeline};
+
+impl Pipeline {
+    /// Analyses the cohort, and writes the tables and `run.json` into the folder `out`.
+    pub fn run(&self, out: impl AsRef<Path>) -> Result<Outcome> {
+        let out = out.as_ref();
+        self.carry_out(|settings| run(self, settings, out))
+    }
+}
+
+fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcome> {
+    let mut stopwatch = Stopwatch::start();
+    let blame = |bad| pipeline.blame(bad);
+    let mut analyser = Analyser::new(&settings.analysis()).map_err(blame)?;
+    statistics::check(&mut settings.stats, &analyser).map_err(blame)?;
+    if let Some(section) = &mut settings.sensitivity {
+        sensitivity::check(section, &analyser).map_err(blame)?;
+    }
+    let cohort = Recordings::open(pipeline, &settings, out)?;
+    let (source, covariates) = (cohort.source(), cohort.source().covariates());
+    analyser.check_covariates(covariates).map_err(blame)?;
+    statistics::check_names(&settings.stats, &analyser, covariates).map_err(blame)?;
+    let mut dropped = Vec::new();
+    if let Some(section) = &mut settings.sensitivity {
+        if settings.simulate.is_none() {
+            dropped = sensitivity::drop_simulated_effects(section, pipeline, covariates)?;
+        }
+        sensitivity::check_names(section, &analyser, covariates).map_err(blame)?;
+    }
+    // The record must lead back to the recordings from any working directory.
+    let here = std::env::current_dir().unwrap_or_default();
+    settings.input.resolve_paths(&here, |_| false);
+    settings.resolve_template(&here);
+
+    let template = flow_template::supply(pipeline, &settings, source)?;
+    let key = key(&settings, &cohort, template.templates.as_ref());
+    if let Some(templates) = template.templates {
+        analyser.use_templates(templates);
+    }
+    let (out, rows) = match pipeline.shard {
+        Some(shard) => (shard.folder(out), shard.of(source.count())),
+        None => (out.to_owned(), 0..source.count()),
+    };
+    let (settings, analyser) = (&settings, &analyser);
+    let folder = &run_folder::open(&out, settings, analyser)?;
+    stopwatch.lap("open");
+
+    let (tables, reused) =
+        ChunkedAnalysis { pipeline, analyser, cohort: &cohort, folder, key: &key, rows }.run()?;
+    stopwatch.lap("analyse");
+
+    let mut record =
+        RunJson { key, reused, warnings: [cohort.warnings(), dropped].concat(), ..RunJson::start() };
+    for (path, hash) in cohort.tables().iter().chain(&template.input) {
+        record.input_tables.push(HashedFile { file: path.to_string_lossy().into(), xxh3_128: hash.clone() });
+    }
+    let (source, template) = (Some(source), template.output);
+    Finish { pipeline, settings, analyser, folder, source, template, stopwatch }.run(tables, record)
+}
+
+/// Stands for all that the result tables depend on, apart from what each recording itself holds.
+fn key(settings: &Settings, cohort: &Recordings, templates: Option<&Templates>) -> String {
+    let fitted = format!("{:?}", (&settings.input, &settings.simulate, settings.analysis()));
+    let covariates = column_names(cohort.source().covariates());
+    let templates = templates.map(|templates| templates.hash().to_string());
+    let all = json!([VERSION, SOURCE_HASH, fitted, covariates, cohort.listing(), templates]);
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(all.to_string().as_bytes()))
+}

@@ -1,0 +1,13 @@
+//! The steps that commands are made of.
+
+pub(crate) mod chunked_analysis;
+pub(crate) mod finish;
+pub(crate) mod flow_template;
+pub(crate) mod frozen_input;
+pub(crate) mod recordings;
+pub(crate) mod report;
+pub(crate) mod run_folder;
+pub(crate) mod sensitivity;
+pub(crate) mod statistics;
+pub(crate) mod stopwatch;
+pub(crate) mod suggestion;

@@ -1,0 +1,58 @@
+//! The report of a run, and what it needs besides the tables.
+
+mod curves;
+
+use dicrotic_report::{PairsOf, Run, Subjects};
+use dicrotic_schema::Columns;
+use dicrotic_stats::{Analysis, Pairs, Test};
+use dicrotic_store::{Folder, RunJson, TableFile};
+use serde_json::json;
+
+use self::curves::{Reachable, Redrawing};
+use super::statistics::{is_of, lookups};
+use crate::Outcome;
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+pub(crate) const FILE: &str = "report.html";
+
+/// Builds the page and its figures. The `wanted` rows of `recordings` are drawn besides the worst fits.
+pub(crate) fn write(
+    folder: &Folder,
+    record: &RunJson,
+    settings: &Settings,
+    tables: &[TableFile],
+    source: Reachable,
+    wanted: &[usize],
+) -> Result<Outcome> {
+    let curves = Redrawing::new(&record.variants, settings, source);
+    let subjects = &Regrouping { analyses: &settings.stats, tables };
+    let tables = tables.iter().map(|table| (table.stem(), table as &dyn Columns)).collect();
+    let report =
+        Run { record: &json!(record), tables, subjects }.report(wanted, &curves).map_err(Error::input)?;
+    let mut files = Vec::new();
+    for figure in &report.figures {
+        files.push(folder.write_file(&figure.path, figure.svg.as_bytes()).map_err(Error::store)?);
+    }
+    files.push(folder.write_file(FILE, report.html.as_bytes()).map_err(Error::store)?);
+    Ok(Outcome { warnings: report.warnings, ..Outcome::of(folder.root(), files) })
+}
+
+/// The points of the Bland–Altman plots, from the code that computed their statistics.
+struct Regrouping<'a> {
+    analyses: &'a [Analysis],
+    tables: &'a [TableFile],
+}
+
+impl Subjects for Regrouping<'_> {
+    fn pairs(&self, name: &str) -> Option<PairsOf<'_>> {
+        let is_it = |analysis: &&Analysis| analysis.test == Test::BlandAltman && analysis.label() == name;
+        let analysis = self.analyses.iter().find(is_it)?;
+        let table = self.tables.iter().find(|file| is_of(analysis, file.table))?;
+        let (covariates, beats) = lookups(self.tables);
+        let pairs = Pairs::new(analysis, table, covariates, &beats).ok()?;
+        Some(Box::new(move |metric, stratum, levels| {
+            pairs.values(metric, stratum, levels).map_err(|error| error.to_string())
+        }))
+    }
+}

@@ -1,0 +1,55 @@
+//! The files of a run: those that it will write, and those that a finished one holds.
+
+use std::path::{Path, PathBuf};
+
+use dicrotic_compute::Analyser;
+use dicrotic_compute::settings::Template;
+use dicrotic_schema::variants::VARIANTS;
+use dicrotic_schema::{Table, results};
+use dicrotic_stats::Test;
+use dicrotic_store::{Folder, RunJson, TableFile, file_of};
+
+use super::{flow_template, report, sensitivity, statistics};
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+/// `report` and `merge` also write under this name, since their files belong with a run's.
+pub(crate) const AUTHOR: &str = "run";
+
+/// Every table that a run can write, with its file.
+pub(crate) fn tables() -> impl Iterator<Item = (&'static Table, String)> {
+    let results = results::tables().into_iter().chain([&*VARIANTS]).map(|table| (table, file_of(table)));
+    let stats = Test::ALL.iter().map(|&test| (test.table(), statistics::path(test)));
+    results.chain(stats).chain(sensitivity::files())
+}
+
+/// Takes the folder, unless someone else's file is in the way of this run.
+pub(crate) fn open(out: &Path, settings: &Settings, analyser: &Analyser) -> Result<Folder> {
+    let mut planned: Vec<String> = analyser.tables().into_iter().chain([&*VARIANTS]).map(file_of).collect();
+    planned.extend(settings.stats.iter().map(|analysis| statistics::path(analysis.test)));
+    planned.extend(settings.sensitivity.iter().flat_map(sensitivity::planned));
+    planned.push(RunJson::FILE.into());
+    planned.extend((settings.template() == Some(&Template::Cohort)).then(|| flow_template::FILE.into()));
+    planned.extend(settings.output.report.then(|| report::FILE.into()));
+    Folder::open(out, AUTHOR, &planned).map_err(Error::store)
+}
+
+/// The results of an earlier run, to report on again or to export.
+#[derive(Debug)]
+pub struct Results {
+    pub(crate) folder: PathBuf,
+    pub(crate) record: RunJson,
+    pub(crate) tables: Vec<TableFile>,
+}
+
+impl Results {
+    /// Opens the folder that a run wrote.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Results> {
+        let folder = folder.as_ref().to_owned();
+        let record = RunJson::read(&folder).map_err(Error::store)?;
+        let listed =
+            tables().filter(|(_, path)| record.files.iter().any(|file| file.path == Path::new(path)));
+        let tables = listed.map(|(table, path)| TableFile::open(table, &folder, &path));
+        Ok(Results { tables: tables.collect::<Result<_, _>>().map_err(Error::store)?, folder, record })
+    }
+}

@@ -1,0 +1,172 @@
+//! The `[sensitivity]` of a run: checked before any work, and computed from the written tables.
+
+use std::ptr;
+
+use arrow_array::RecordBatch;
+use dicrotic_compute::Analyser;
+use dicrotic_schema::results::{RECORDINGS, RESERVOIR, WAVES_PU};
+use dicrotic_schema::sensitivity::{FOLDER, SPECIFICATION, tables};
+use dicrotic_schema::{BadSetting, Columns, Role, Table, did_you_mean};
+use dicrotic_stats::{Findings, Sensitivity};
+use dicrotic_store::{Folder, TableFile, file_of};
+use rayon::prelude::*;
+
+use super::recordings::column_names;
+use super::statistics::{blame, check_made, columns_of, variant_names};
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+use crate::{Outcome, Pipeline};
+
+const SECTION: &str = "sensitivity";
+
+type Checked = Result<(), BadSetting>;
+
+/// Every table that the analysis can write, with its file within the output folder.
+pub(crate) fn files() -> impl Iterator<Item = (&'static Table, String)> {
+    tables().into_iter().map(|table| (table, path(table)))
+}
+
+fn path(table: &Table) -> String {
+    format!("{FOLDER}/{}", file_of(table))
+}
+
+/// The files that these settings may write.
+pub(crate) fn planned(section: &Sensitivity) -> impl Iterator<Item = String> {
+    let is_planned = |table: &Table| !ptr::eq(table, &*SPECIFICATION) || !section.effect.is_empty();
+    files().filter(move |(table, _)| is_planned(table)).map(|(_, path)| path)
+}
+
+/// The result tables that have a row for each variant.
+fn variant_tables() -> [&'static Table; 2] {
+    [&RESERVOIR, &WAVES_PU]
+}
+
+/// Those of them that are asked for and that the run makes.
+fn chosen(section: &Sensitivity, analyser: &Analyser) -> Vec<&'static Table> {
+    let named = |name: &String| variant_tables().into_iter().find(|table| table.name() == name);
+    match section.tables.is_empty() {
+        true => variant_tables().into_iter().filter(|table| analyser.missing_for(table).is_none()).collect(),
+        false => section.tables.iter().filter_map(named).collect(),
+    }
+}
+
+/// Refuses a section that is wrong whatever the cohort, and names its reference for the record.
+pub(crate) fn check(section: &mut Sensitivity, analyser: &Analyser) -> Checked {
+    let variants = variant_names(analyser);
+    if analyser.missing_for(&RESERVOIR).is_some() || variants.is_empty() {
+        return Err(BadSetting::new(
+            SECTION,
+            "compares fitting variants, and this pipeline has none; add [reservoir]",
+        ));
+    }
+    let checked = section.validate(&variants).and_then(|()| check_tables(section, analyser));
+    checked.map_err(|bad| bad.within(SECTION))?;
+    let first = section.variants.first().map_or(variants[0], String::as_str).to_owned();
+    section.reference.get_or_insert(first);
+    Ok(())
+}
+
+fn check_tables(section: &Sensitivity, analyser: &Analyser) -> Checked {
+    for name in section.tables.iter() {
+        let Some(table) = variant_tables().into_iter().find(|table| table.name() == name) else {
+            let hint = did_you_mean(name, variant_tables().map(Table::name));
+            return Err(BadSetting::new("tables", format!("`{name}` is not a table of variants; {hint}")));
+        };
+        check_made("tables", table, analyser)?;
+    }
+    let columns = chosen(section, analyser).into_iter().flat_map(Table::columns);
+    let numbers = columns.filter(|column| column.data_type.is_numeric() && column.role != Role::Key);
+    let numbers: Vec<&str> = numbers.map(|column| column.name.as_str()).collect();
+    known("metrics", "metric", &section.metrics, &numbers)
+}
+
+fn known(key: &str, what: &str, names: &[String], known: &[&str]) -> Checked {
+    names.iter().find(|name| !known.contains(&name.as_str())).map_or(Ok(()), |name| {
+        Err(BadSetting::new(key, format!("there is no {what} `{name}`; {}", did_you_mean(name, known))))
+    })
+}
+
+/// Lets a file that was written for a simulated cohort be tried on any recordings: an effect that they
+/// lack is dropped, with a warning.
+pub(crate) fn drop_simulated_effects(
+    section: &mut Sensitivity,
+    pipeline: &Pipeline,
+    covariates: &RecordBatch,
+) -> Result<Vec<String>> {
+    let document = &pipeline.document;
+    if document.read::<Settings>()?.simulate.is_none() || document.is_overridden("sensitivity.effect") {
+        return Ok(Vec::new());
+    }
+    let covariates = column_names(covariates);
+    let lacked = section.effect.0.extract_if(.., |name| !covariates.contains(&name.as_str()));
+    let warn = |name| {
+        format!(
+            "the recordings have no covariate `{name}`, so its specification curve is left out; name another in sensitivity.effect"
+        )
+    };
+    let warnings = lacked.map(warn).collect();
+    if section.effect.is_empty() && !document.is_overridden("sensitivity.adjust") {
+        section.adjust.0.clear();
+    }
+    Ok(warnings)
+}
+
+/// Refuses a section that names a column which the run will not have.
+pub(crate) fn check_names(section: &Sensitivity, analyser: &Analyser, covariates: &RecordBatch) -> Checked {
+    let covariates = column_names(covariates);
+    let check = |table: &Table| {
+        for (key, names) in [("effect", &section.effect), ("adjust", &section.adjust)] {
+            known(key, "covariate", names, &covariates)?;
+            if let Some(name) = names.iter().find(|name| columns_of(table).any(|column| column == *name)) {
+                let message =
+                    format!("`{name}` is also a column of `{}`; rename the covariate", table.name());
+                return Err(BadSetting::new(key, message));
+            }
+        }
+        let all: Vec<_> =
+            columns_of(table).chain(columns_of(&RECORDINGS)).chain(covariates.clone()).collect();
+        let what = format!("covariate, nor in `{}` a column,", table.name());
+        let mut filters = section.r#where.keys();
+        filters.try_for_each(|name| known(&format!("where.{name}"), &what, std::slice::from_ref(name), &all))
+    };
+    chosen(section, analyser).into_iter().try_for_each(check).map_err(|bad| bad.within(SECTION))
+}
+
+/// Runs the analysis. What cannot be done is noted in `outcome`, and the rest goes on.
+pub(super) fn compute(
+    section: &Sensitivity,
+    pipeline: &Pipeline,
+    analyser: &Analyser,
+    variants: &RecordBatch,
+    tables: &[TableFile],
+    outcome: &mut Outcome,
+) -> Findings {
+    let find = |table: &Table| TableFile::among(tables, table).map(|file| file as &dyn Columns);
+    let mut found = Vec::new();
+    for table in chosen(section, analyser) {
+        let name = table.name();
+        let is_own = |metric: &String| columns_of(table).any(|column| column == metric);
+        let is_named = !section.tables.is_empty() || section.metrics.iter().any(is_own);
+        if let Some(rows) = find(table) {
+            found.push((name, rows));
+        } else if is_named && outcome.failures.len() < outcome.recordings {
+            let warning =
+                format!("no recording has the signals for `{name}`, so its sensitivity is left out");
+            outcome.warnings.push(warning);
+        }
+    }
+    let findings = section.analyse(&found, variants, find(&RECORDINGS));
+    for error in &findings.errors {
+        let cause = blame(pipeline, SECTION, error);
+        outcome.failed_statistics.push(format!("part of the sensitivity analysis is left out: {cause}"));
+    }
+    findings
+}
+
+pub(super) fn write(findings: &Findings, folder: &Folder) -> Result<Vec<TableFile>> {
+    let tables = findings.tables();
+    tables
+        .par_iter()
+        .map(|(table, rows)| folder.write_table(&path(table), table, rows).map_err(Error::store))
+        .collect()
+}

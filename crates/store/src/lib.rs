@@ -1,0 +1,31 @@
+//! The output folder. A file in it is whole or absent, nobody else's is replaced, and work is not done twice.
+//!
+//! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
+
+mod assembly;
+mod chunks;
+mod error;
+mod fingerprint;
+mod folder;
+mod lock;
+mod ownership;
+mod run_json;
+mod shard;
+mod table_file;
+mod table_writer;
+
+pub use assembly::{Assembly, Origin};
+pub use chunks::{Chunk, SavedChunks};
+pub use error::{Cause, Error};
+pub use fingerprint::Fingerprinted;
+pub use folder::Folder;
+pub use run_json::{HashedFile, RunJson};
+pub use shard::Shard;
+pub use table_file::{TableFile, WrittenFile, file_of};
+pub use table_writer::TableWriter;
+
+/// Marks a file as ours: it begins a Parquet file's `created_by`, and is a JSON file's first value.
+pub const PROGRAM: &str = "dicrotic";
+
+/// The version that files are marked with.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,167 @@
+//! A Parquet table that dicrotic wrote, read back a column at a time.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{io, ptr};
+
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, new_empty_array};
+use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
+use arrow_select::concat::concat;
+use dicrotic_schema::{Columns, Table};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
+use parquet::errors::Result as Parquet;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// The rows that are in memory at a time when a table is streamed.
+const BATCH_ROWS: usize = 8_192;
+
+/// A file in the output folder.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct WrittenFile {
+    /// Its path, within the output folder.
+    #[serde(rename = "file")]
+    pub path: PathBuf,
+    /// Its number of rows, if it is a table.
+    pub rows: Option<usize>,
+}
+
+impl WrittenFile {
+    #[doc(hidden)]
+    pub fn new(path: impl Into<PathBuf>, rows: Option<usize>) -> WrittenFile {
+        WrittenFile { path: path.into(), rows }
+    }
+}
+
+/// The name of a table's file.
+pub fn file_of(table: &Table) -> String {
+    format!("{}.parquet", table.name())
+}
+
+/// A whole Parquet file.
+#[derive(Clone, Debug)]
+pub struct TableFile {
+    /// Its declaration.
+    pub table: &'static Table,
+    /// Its place in the output folder.
+    pub path: String,
+    schema: SchemaRef,
+    /// Where it is now, which may be the work folder.
+    pub(crate) location: PathBuf,
+    pub(crate) metadata: ArrowReaderMetadata,
+}
+
+impl TableFile {
+    /// The file `path` in `folder`.
+    pub fn open(table: &'static Table, folder: &Path, path: &str) -> Result<TableFile> {
+        let location = folder.join(path);
+        let load = || ArrowReaderMetadata::load(&File::open(&location)?, ArrowReaderOptions::new());
+        let metadata = load().map_err(|error| Error::reading(&location, error))?;
+        let schema = Arc::new(Schema::new(metadata.schema().fields().clone()));
+        Ok(TableFile { table, path: path.to_owned(), schema, location, metadata })
+    }
+
+    /// The one of `files` that holds this table.
+    pub fn among<'a>(files: &'a [TableFile], table: &Table) -> Option<&'a TableFile> {
+        files.iter().find(|file| ptr::eq(file.table, table))
+    }
+
+    /// Its path and its number of rows.
+    pub fn file(&self) -> WrittenFile {
+        WrittenFile::new(&self.path, Some(self.rows()))
+    }
+
+    /// Its path without the extension, such as `stats/icc`.
+    pub fn stem(&self) -> &str {
+        self.path.trim_end_matches(".parquet")
+    }
+
+    /// A value of the file's metadata.
+    pub(crate) fn note(&self, key: &str) -> Option<&str> {
+        let pairs = self.metadata.metadata().file_metadata().key_value_metadata()?;
+        pairs.iter().find(|pair| pair.key == key)?.value.as_deref()
+    }
+
+    /// The columns whose names are wanted, read in parallel. Text is plain.
+    pub fn read(&self, is_wanted: impl Fn(&str) -> bool) -> Result<RecordBatch> {
+        let fields = self.schema.fields();
+        let wanted: Vec<usize> = (0..fields.len()).filter(|&i| is_wanted(fields[i].name())).collect();
+        let read = || -> Parquet<RecordBatch> {
+            let columns = wanted.par_iter().map(|&i| self.decode(i)).collect::<Parquet<_>>()?;
+            let options = RecordBatchOptions::new().with_row_count(Some(self.rows()));
+            Ok(RecordBatch::try_new_with_options(Arc::new(self.schema.project(&wanted)?), columns, &options)?)
+        };
+        read().map_err(|error| Error::reading(&self.location, error))
+    }
+
+    /// These columns, a few rows at a time.
+    pub fn stream(&self, columns: &[usize]) -> std::result::Result<ParquetRecordBatchReader, ArrowError> {
+        let reader = ParquetRecordBatchReaderBuilder::try_new(File::open(&self.location)?)?;
+        let rows = reader.metadata().file_metadata().num_rows() as usize;
+        if reader.schema().fields() != self.schema.fields() || rows != self.rows() {
+            return Err(io::Error::other("it has changed since the folder was opened").into());
+        }
+        let mask = ProjectionMask::roots(reader.parquet_schema(), columns.iter().copied());
+        Ok(reader.with_projection(mask).with_batch_size(BATCH_ROWS).build()?)
+    }
+
+    fn decode(&self, column: usize) -> Parquet<ArrayRef> {
+        self.decode_groups(column, (0..self.metadata.metadata().num_row_groups()).collect(), &self.metadata)
+    }
+
+    fn decode_groups(
+        &self,
+        column: usize,
+        groups: Vec<usize>,
+        metadata: &ArrowReaderMetadata,
+    ) -> Parquet<ArrayRef> {
+        let rows: i64 = groups.iter().map(|&group| metadata.metadata().row_group(group).num_rows()).sum();
+        let reader =
+            ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(&self.location)?, metadata.clone());
+        let mask = ProjectionMask::roots(reader.parquet_schema(), [column]);
+        let reader = reader.with_projection(mask).with_row_groups(groups);
+        match reader.with_batch_size(rows.max(1) as usize).build()?.next() {
+            Some(batch) => Ok(batch?.column(0).clone()),
+            None => Ok(new_empty_array(metadata.schema().field(column).data_type())),
+        }
+    }
+
+    /// Labels repeat from row to row, and take far less room as a dictionary.
+    fn decode_labels(&self, column: usize) -> Parquet<ArrayRef> {
+        let mut fields: Vec<Field> = self.schema.fields().iter().map(|field| (**field).clone()).collect();
+        fields[column].set_data_type(DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into()));
+        let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
+        let metadata = ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options)?;
+        // Each row group has its own dictionary, and a batch that spans two is spelt out in full.
+        let groups = (0..metadata.metadata().num_row_groups())
+            .map(|group| self.decode_groups(column, vec![group], &metadata))
+            .collect::<Parquet<Vec<_>>>()?;
+        Ok(concat(&groups.iter().map(AsRef::as_ref).collect::<Vec<_>>())?)
+    }
+}
+
+impl Columns for TableFile {
+    fn fields(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+
+    fn rows(&self) -> usize {
+        self.metadata.metadata().file_metadata().num_rows() as usize
+    }
+
+    fn read_column(&self, name: &str) -> std::result::Result<ArrayRef, String> {
+        let read = || {
+            let column = self.schema.index_of(name)?;
+            let is_text = *self.schema.field(column).data_type() == DataType::Utf8;
+            if is_text && self.rows() > 0 { self.decode_labels(column) } else { self.decode(column) }
+        };
+        read().map_err(|error| Error::reading(&self.location, error).to_string())
+    }
+}
