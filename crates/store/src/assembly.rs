@@ -3,10 +3,10 @@
 use std::ptr;
 
 use arrow_array::RecordBatch;
-use arrow_schema::ArrowError;
+use arrow_schema::{ArrowError, SchemaRef};
 use arrow_select::concat::concat_batches;
-use dicrotic_schema::Table;
 use dicrotic_schema::results::{self, RECORDINGS};
+use dicrotic_schema::{Columns, Table};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
@@ -68,7 +68,7 @@ impl<'a> Assembly<'a> {
             chunk.tables.iter().find(|(table, _)| ptr::eq(*table, wanted)).map(|(_, rows)| &rows[..])
         };
         self.recordings.extend_from_slice(rows_of(&RECORDINGS).unwrap_or_default());
-        self.extend(rows_of, TableWriter::append)
+        self.extend(rows_of, |table, _| table.schema(), TableWriter::append)
     }
 
     /// Adds the rows of files, without decoding them.
@@ -76,19 +76,23 @@ impl<'a> Assembly<'a> {
         if let Some(recordings) = TableFile::among(tables, &RECORDINGS) {
             self.recordings.push(recordings.read(|_| true)?);
         }
-        self.extend(|table| TableFile::among(tables, table), TableWriter::copy)
+        // Files of an earlier release keep their own columns.
+        self.extend(|table| TableFile::among(tables, table), |_, file| file.fields(), TableWriter::copy)
     }
 
     fn extend<T>(
         &mut self,
         rows_of: impl Fn(&Table) -> Option<T> + Sync,
+        schema: impl Fn(&Table, &T) -> SchemaRef + Sync,
         add: impl Fn(&mut TableWriter, T) -> Result<()> + Sync,
     ) -> Result<()> {
         self.writers.par_iter_mut().with_max_len(1).try_for_each(|(table, writer)| {
             let Some(rows) = rows_of(table) else { return Ok(()) };
             let writer = match writer {
                 Some(writer) => writer,
-                None => writer.insert(self.folder.start_table(&file_of(table), table, table.schema())?),
+                None => {
+                    writer.insert(self.folder.start_table(&file_of(table), table, schema(table, &rows))?)
+                }
             };
             add(writer, rows)
         })

@@ -1,0 +1,59 @@
+//! What `cargo doc` showed of `dicrotic-pipeline`. That this compiles is the test.
+
+use std::fmt::Debug;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use dicrotic_pipeline::*;
+
+type Done<T> = Result<T, Error>;
+
+const _: fn(&Path, Pipeline, TableTest, Results, Error) = |path, pipeline, test, results, error| {
+    let _: [Done<Pipeline>; 3] = [Pipeline::open(path), Pipeline::parse(""), Pipeline::demo()];
+    let _: [Done<Pipeline>; 2] = [pipeline.clone().set(""), pipeline.clone().shard(1usize, 2usize)];
+    let pipeline: Pipeline = pipeline
+        .input(path)
+        .threads(1usize)
+        .cancel_on(Arc::<AtomicBool>::default())
+        .on_progress(|_: Progress| ());
+    let _: [Done<Outcome>; 4] =
+        [pipeline.run(path), pipeline.ingest(path), pipeline.simulate(path), pipeline.init("")];
+    let _: Done<Inspection> = pipeline.inspect(path);
+    is!(Pipeline: Clone + Debug + Send + Sync);
+
+    let own = || test.clone();
+    let _: [Done<TableTest>; 4] =
+        [TableTest::new("", path), own().values([""]), own().x([""]), own().by([""])];
+    let _: [Done<TableTest>; 3] = [own().factor(""), own().subject(""), own().set("")];
+    let _: [Done<Outcome>; 3] =
+        [test.run(path), merge(&[path], path), results.export(&Export::default(), path)];
+    let _: (Done<Results>, Done<Outcome>) = (Results::open(path), results.report(&[]));
+    is!(TableTest: Clone + Debug);
+    is!(Results: Debug);
+
+    let _: (ErrorKind, Option<&Excerpt>) = (error.kind(), error.excerpt());
+    let _ = [ErrorKind::Settings, ErrorKind::Input, ErrorKind::Output, ErrorKind::Cancelled];
+    let _ = [Progress::Started(1usize), Progress::Advanced(1usize), Progress::Summarising];
+    is!(Error: std::error::Error + Send + Sync);
+    is!(ErrorKind: Copy + Debug + Eq);
+    is!(Progress: Copy + Debug + Eq);
+
+    fields!(Excerpt; file: String, text: String, span: Range<usize>);
+    fields!(Export; formats: Vec<String>, wide: bool, across: Vec<String>, tables: Vec<String>);
+    fields!(Export; metrics: Vec<String>, variants: Vec<String>);
+    fields!(Inspection; format: String, recordings: Vec<String>, channels: Overview, trace: Option<Trace>);
+    fields!(Inspection; beats: Vec<FoundBeat>, flags: Vec<String>, warnings: Vec<String>, failure: Option<String>);
+    fields!(Trace; label: String, start_time: f64, sample_rate: f64, samples: Vec<f64>);
+    fields!(FoundBeat; foot: f64, notch: Option<f64>, period: f64, rejection: Option<String>);
+    fields!(Outcome; recordings: usize, reused: usize, simulated: bool, failures: Vec<Failure>);
+    fields!(Outcome; flagged: Vec<(String, usize)>, failed_statistics: Vec<String>, warnings: Vec<String>);
+    fields!(Outcome; folder: PathBuf, files: Vec<WrittenFile>, overview: Option<Overview>);
+    fields!(Failure; recording: String, message: String);
+    fields!(WrittenFile; path: PathBuf, rows: Option<usize>);
+    fields!(Overview; caption: String, header: Vec<String>, rows: Vec<Vec<String>>);
+    is!((Excerpt, Inspection, Trace, FoundBeat): Clone + Debug);
+    is!((Export, Outcome): Clone + Debug + Default);
+    is!((Failure, WrittenFile, Overview): Clone + Debug + Eq);
+};
