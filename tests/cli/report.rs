@@ -129,6 +129,27 @@ fn a_long_recording_is_redrawn_from_the_part_around_its_beat() {
 }
 
 #[test]
+fn failures_are_grouped_by_kind() {
+    let lab = Lab::new();
+    lab.write("in/good.csv", crate::support::beat());
+    for level in [80, 90, 100] {
+        lab.write(&format!("in/flat{level}.csv"), csv("p_mmHg", 0.9, 200.0, |_| vec![f64::from(level)]));
+    }
+    lab.write("in/large.csv", csv("p_mmHg", 0.9, 200.0, |t| vec![100.0 * pressure(t)]));
+    lab.run("run in --out out");
+    assert_eq!(
+        lab.table("out/recordings").texts("failure_kind"),
+        ["channel", "channel", "channel", "", "unit"]
+    );
+    let said = [
+        "A channel is missing, empty or ambiguous",
+        "(and 2 other messages)",
+        "A unit is missing or implausible",
+    ];
+    assert_says(&lab.read("out/report.html"), &said);
+}
+
+#[test]
 fn a_run_in_which_all_failed_says_why() {
     let lab = Lab::new();
     lab.write("a.csv", csv("pressure_mmHg", 1.0, 200.0, |_| vec![80.0]));

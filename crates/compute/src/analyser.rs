@@ -1,75 +1,66 @@
-//! The order of the steps, and their spread over threads.
+//! From recordings to result tables, on all threads.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use dicrotic_schema::cohort::{Recording, Source};
-use dicrotic_schema::results::{self, RecordingRow};
-use dicrotic_schema::{BadSetting, Label, Signal, Table};
+use dicrotic_schema::results::{self, RecordingRow, Rows, WAVEFORMS};
+use dicrotic_schema::{BadSetting, Signal, Table};
 use rayon::prelude::*;
 
+use crate::analyses::{Plan, Settings, Steps};
 use crate::beat::Beat;
+use crate::case::Case;
 use crate::covariates::Covariates;
-use crate::reservoir::Sweep;
-use crate::rows::{Rows, Tables};
-use crate::separation::Separator;
-use crate::separation::templates::Templates;
-use crate::settings::{Separation, Settings};
-use crate::variants::{self, Variant};
+use crate::detection;
+use crate::templates::Templates;
+use crate::variants::Variant;
 use crate::vessel::Vessel;
-use crate::waveforms::Waveforms;
-use crate::waves::WaveAnalysis;
-use crate::{beats, profile};
+use crate::waveforms::{MEASURED, Waveforms};
+
+/// The results of some consecutive recordings: a batch for each table that has rows.
+pub type Tables = Vec<(&'static Table, RecordBatch)>;
 
 /// Enough recordings to a task to make its Arrow batches cheap, and few enough to share the work evenly.
 const TASK_SIZE: usize = 32;
 
 /// Checked settings, ready to analyse any cohort.
 pub struct Analyser {
-    settings: Settings,
-    variants: Vec<Variant>,
-    separator: Option<Separator>,
-    measured: Label,
+    plan: Plan,
+    steps: Steps,
+    /// The tables that are not filled, each with what would ask for it.
+    unasked: Vec<(&'static Table, &'static str)>,
 }
 
 impl Analyser {
     /// Checks the settings; a fault's key starts with its section.
     pub fn new(settings: &Settings) -> Result<Analyser, BadSetting> {
-        let Settings { beats, reservoir, waves, contour, separation, windkessel, .. } = settings;
-        let checks = [
-            ("beats", Some(beats.validate())),
-            ("waves", waves.as_ref().map(|section| section.validate())),
-            ("contour", contour.as_ref().map(|section| section.validate())),
-            ("separation", separation.as_ref().map(|section| section.validate())),
-            ("windkessel", windkessel.as_ref().map(|section| section.validate())),
-        ];
-        checks
-            .into_iter()
-            .try_for_each(|(section, check)| check.unwrap_or(Ok(())).map_err(|bad| bad.within(section)))?;
-        let variants =
-            reservoir.as_ref().map(variants::expand).transpose().map_err(|bad| bad.within("reservoir"))?;
-        let variants = variants.unwrap_or_default();
-        let separator = separation.as_ref().map(|section| Separator::new(section, settings, &variants));
-        let separator = separator.transpose().map_err(|bad| bad.within("separation"))?;
-        Ok(Analyser { settings: settings.clone(), variants, separator, measured: "measured".into() })
+        settings.beats.validate().map_err(|bad| bad.within("beats"))?;
+        let variants = settings.reservoir.as_ref().map_or(Ok(Vec::new()), |section| section.variants());
+        let variants = variants.map_err(|bad| bad.within("reservoir"))?;
+        let plan = Plan { settings: settings.clone(), variants, templates: None };
+        let mut unasked = settings.unasked();
+        unasked.extend((!settings.waveforms).then_some((&*WAVEFORMS, "`waveforms = true` under [output]")));
+        Ok(Analyser { steps: plan.steps()?, plan, unasked })
     }
 
     /// Refuses a setting that names a covariate which the cohort lacks.
     pub fn check_covariates(&self, covariates: &RecordBatch) -> Result<(), BadSetting> {
-        self.settings.beats.check_covariates(covariates).map_err(|bad| bad.within("beats"))
+        self.plan.settings.beats.check_covariates(covariates).map_err(|bad| bad.within("beats"))
     }
 
     /// Supplies the templates that `separation.template` names, if they are a file's or the cohort's.
     /// Until then the `averaged` flow gives no results.
     pub fn use_templates(&mut self, templates: Templates) {
-        if let Some(separator) = &mut self.separator {
-            separator.templates = Some(templates);
-        }
+        self.plan.templates = Some(Arc::new(templates));
+        // The same settings have been checked already.
+        self.steps = self.plan.steps().unwrap_or_default();
     }
 
     /// The fitting variants, in the order of their rows.
     pub fn variants(&self) -> &[Variant] {
-        &self.variants
+        &self.plan.variants
     }
 
     /// The tables that these settings fill where the signals allow.
@@ -79,38 +70,7 @@ impl Analyser {
 
     /// What the pipeline file lacks for it to make a table.
     pub fn missing_for(&self, table: &Table) -> Option<&'static str> {
-        let settings = &self.settings;
-        let separates = |by: fn(&Separation) -> bool| settings.separation.as_ref().is_some_and(by);
-        let (is_there, what) = match table.name() {
-            "reservoir" => (settings.reservoir.is_some(), "a [reservoir] section"),
-            "p_inf_profile" => (self.wants_profile(), "`profile = true` under [reservoir]"),
-            "contour" => (settings.contour.is_some(), "a [contour] section"),
-            "separation" => (settings.separation.is_some(), "a [separation] section"),
-            "impedance" => {
-                (separates(Separation::measures_flow), "a [separation] section with the flow `measured`")
-            }
-            "waves_modelled" => {
-                (separates(Separation::models_flow), "a flow model to `flows` under [separation]")
-            }
-            "windkessel_flow" => {
-                (separates(Separation::fits_windkessel), "`windkessel` to `flows` under [separation]")
-            }
-            "waveforms_modelled" => (
-                settings.waveforms && separates(Separation::models_flow),
-                "`waveforms = true` under [output], and a flow model under [separation]",
-            ),
-            "windkessel" => (settings.windkessel.is_some(), "a [windkessel] section"),
-            "waveforms" => (settings.waveforms, "`waveforms = true` under [output]"),
-            "wave_speed" | "waves_pu" | "waves_du" | "waves_au" | "waves_pq" | "hemodynamics" => {
-                (settings.waves.is_some(), "a [waves] section")
-            }
-            _ => return None,
-        };
-        (!is_there).then_some(what)
-    }
-
-    fn wants_profile(&self) -> bool {
-        self.settings.reservoir.as_ref().is_some_and(|reservoir| reservoir.profile)
+        self.unasked.iter().find(|(unasked, _)| std::ptr::eq(*unasked, table)).map(|(_, remedy)| *remedy)
     }
 
     /// Analyses some of a cohort's recordings on the current rayon pool. Results keep the input's order.
@@ -126,8 +86,8 @@ impl Analyser {
         let task = |&start: &usize| {
             let (mut rows, mut left) = (Rows::default(), start..recordings.end.min(start + size));
             // These rows are many and large, and would be copied each time that their lists grow.
-            rows.reservoir.reserve(left.len() * self.variants.len());
-            rows.waves_pu.reserve(left.len() * (self.variants.len() + 1));
+            rows.reservoir.reserve(left.len() * self.plan.variants.len());
+            rows.waves_pu.reserve(left.len() * (self.plan.variants.len() + 1));
             while !left.is_empty() {
                 let batch = source.read(left.clone());
                 let read: Vec<_> = (0..batch.num_rows()).map(|i| Recording::from_batch(&batch, i)).collect();
@@ -139,56 +99,55 @@ impl Analyser {
                     done(1);
                 }
             }
-            rows.into_tables()
+            rows.into_batches()
         };
         starts.par_iter().with_max_len(1).map(task).collect()
     }
 
-    fn recording(&self, recording: Recording, covariates: Covariates, rows: &mut Rows) {
-        let sex = covariates.text(&["sex", "gender"]);
+    fn recording(&self, mut recording: Recording, covariates: Covariates, rows: &mut Rows) {
         let mut row = describe(&recording);
-        match beats::of(recording, covariates, &self.settings.beats, &mut row) {
-            Ok(found) => {
-                row.status = "ok";
-                rows.beats.extend(found.rows);
-                for beat in found.analysed {
-                    row.flags |= beat.flags;
-                    self.beat(&beat, sex, rows);
+        (row.message, row.failure_kind) = (recording.message.take(), recording.failure_kind);
+        if row.message.is_none() {
+            match detection::beats(recording, covariates, &self.plan.settings.beats, &mut row) {
+                Ok(found) => self.beats(found, covariates, &mut row, rows),
+                Err(fault) => {
+                    row.failure_kind = Some(fault.kind().name());
+                    row.message = Some(fault.in_file(&row.file).to_string());
                 }
-                let pauses = found.pauses.iter().filter(|_| self.wants_profile());
-                rows.profile.extend(pauses.flat_map(|(beat, steps)| profile::of_pause(beat, *steps)));
             }
-            Err(message) => (row.status, row.message) = ("failed", Some(message)),
         }
+        row.status = if row.message.is_none() { "ok" } else { "failed" };
         rows.recordings.push(row);
     }
 
-    fn beat(&self, beat: &Beat, sex: Option<&str>, rows: &mut Rows) {
-        let (settings, vessel) = (&self.settings, Vessel::of(beat));
-        let waves = settings.waves.as_ref().map(|settings| WaveAnalysis::new(&vessel, settings));
-        let mut curves = Waveforms::new(&vessel, &self.measured, settings.waveforms);
-        if let Some(waves) = &waves {
-            waves.measured(&self.measured, rows, &mut curves);
+    fn beats(
+        &self,
+        found: detection::Found,
+        covariates: Covariates,
+        row: &mut RecordingRow,
+        rows: &mut Rows,
+    ) {
+        rows.beats.extend(found.rows);
+        for beat in found.analysed {
+            row.flags |= beat.flags;
+            self.beat(&beat, covariates, rows);
         }
-        rows.waveforms.append(&mut curves.0);
-        if let Some(mut sweep) = Sweep::new(&vessel) {
-            for variant in &self.variants {
-                let split = sweep.split(variant);
-                let mut curves = Waveforms::new(&vessel, &variant.name, settings.waveforms);
-                curves.reservoir(&split);
-                rows.waves_pu.extend(waves.as_ref().and_then(|waves| waves.excess(&split, &mut curves)));
-                rows.waveforms.append(&mut curves.0);
-                rows.reservoir.push(split.row);
+        for (beat, steps) in &found.pauses {
+            self.steps.iter().for_each(|(_, step)| step.pause(beat, *steps, rows));
+        }
+    }
+
+    fn beat(&self, beat: &Beat, covariates: Covariates, rows: &mut Rows) {
+        let vessel = &Vessel::of(beat);
+        let curves = Waveforms::new(vessel, &MEASURED, self.plan.settings.waveforms);
+        let mut case = Case { vessel, covariates, curves, excesses: Vec::new() };
+        for (needs, step) in &self.steps {
+            if needs.iter().all(|any| any.iter().any(|&signal| vessel.has(signal))) {
+                step.beat(&mut case, rows);
             }
         }
-        if self.wants_profile() {
-            rows.profile.extend(profile::regular(beat));
-        }
-        rows.contour.extend(settings.contour.as_ref().and_then(|contour| contour.row(beat, sex)));
-        if let Some(separator) = &self.separator {
-            separator.analyse(&vessel, rows);
-        }
-        rows.windkessel.extend(settings.windkessel.iter().flat_map(|windkessel| windkessel.rows(&vessel)));
+        rows.waveforms.append(&mut case.curves.0);
+        case.excesses.iter_mut().for_each(|excess| rows.waveforms.append(&mut excess.curves.0));
     }
 }
 

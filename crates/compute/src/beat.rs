@@ -8,8 +8,6 @@ use dicrotic_pulse::tempo::{time_scale, usual_ejection_time};
 use dicrotic_schema::results::{BeatKey, BeatRow};
 use dicrotic_schema::{Flag, Flags, Signal};
 
-use crate::beats::ejection::WidthScales;
-
 /// With fewer steps than this, an upstroke has too few for its slope or its shape.
 const COARSE: usize = 50;
 
@@ -29,6 +27,13 @@ impl Signals {
     pub(crate) fn map(&self, change: impl Fn(&[f64]) -> Option<Vec<f64>>) -> Signals {
         Signals(self.0.each_ref().map(|samples| samples.as_deref().and_then(&change)))
     }
+}
+
+/// The factors by which `match_ejection` multiplied the widths.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct WidthScales {
+    pub(crate) flow: Option<f64>,
+    pub(crate) velocity: Option<f64>,
 }
 
 /// Where a beat's shoulders are judged.

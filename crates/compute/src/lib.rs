@@ -1,30 +1,27 @@
 //! Analyses recordings under every variant, into Arrow tables.
 //!
-//! A recording becomes beats (`beats`); each beat then passes through one short step for each table.
+//! `detection` turns a recording into beats. Each beat then passes through the `analyses` that the pipeline
+//! file has a section for.
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
 mod analyser;
+pub mod analyses;
 mod beat;
-mod beats;
-mod contour;
+mod case;
 mod covariates;
+mod detection;
 mod duplicates;
-mod profile;
-mod reservoir;
-mod rows;
-mod separation;
-pub mod settings;
+mod templates;
 mod variants;
 mod vessel;
 mod waveforms;
-mod waves;
-mod windkessel;
 
-pub use analyser::Analyser;
+pub use analyser::{Analyser, Tables};
+pub use analyses::Settings;
+pub use detection::settings::Beats;
 pub use duplicates::mark_duplicates;
-pub use rows::Tables;
-pub use separation::templates::Templates;
+pub use templates::Templates;
 pub use variants::Variant;
 
 /// Differs between builds whose results may differ.

@@ -6,7 +6,7 @@ use dicrotic_pulse::hemodynamics::{area_of, diameter_of};
 use dicrotic_schema::{Flag, Flags, Signal};
 
 use crate::beat::Beat;
-use crate::beats::ejection;
+use crate::detection::ejection;
 
 /// Indexed like the beat's signals. m/s times mm² is ml/s.
 pub(crate) struct Vessel<'a> {

@@ -1,12 +1,16 @@
-//! The `waveforms` step: a beat's curves, sample by sample.
+//! A beat's curves, sample by sample.
+
+use std::sync::LazyLock;
 
 use dicrotic_pulse::intensity::Intensity;
 use dicrotic_pulse::separation::{self, Parts};
 use dicrotic_schema::Label;
 use dicrotic_schema::results::WaveformRow;
 
-use crate::reservoir::Split;
 use crate::vessel::Vessel;
+
+/// The variant of the signals as they were recorded.
+pub(crate) static MEASURED: LazyLock<Label> = LazyLock::new(|| "measured".into());
 
 /// The rows of one beat under one variant. If curves are not wanted there are none, and nothing is done.
 pub(crate) struct Waveforms(pub(crate) Vec<WaveformRow>);
@@ -31,9 +35,9 @@ impl Waveforms {
         curves
     }
 
-    pub(crate) fn reservoir(&mut self, split: &Split) {
-        self.set(split.pex.as_deref(), |row| &mut row.pex);
-        self.set(split.uex.as_deref(), |row| &mut row.uex);
+    pub(crate) fn reservoir(&mut self, pex: Option<&[f64]>, uex: Option<&[f64]>) {
+        self.set(pex, |row| &mut row.pex);
+        self.set(uex, |row| &mut row.uex);
         for row in &mut self.0 {
             row.pr = row.pressure.zip(row.pex).map(|(p, pex)| p - pex);
             row.ur = row.velocity.zip(row.uex).map(|(u, uex)| u - uex);

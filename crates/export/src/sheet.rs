@@ -5,9 +5,8 @@ use std::collections::HashSet;
 use arrow_schema::{DataType, Field};
 
 use crate::Result;
-use crate::format::looks_like_formula;
 use crate::names::Rules;
-use crate::values::{Cell, Kind, Values};
+use crate::values::{Cell, Kind, Values, looks_like_formula};
 
 /// One column, and where it comes from.
 #[derive(Clone, Debug)]

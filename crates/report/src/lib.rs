@@ -25,7 +25,7 @@ pub const FIGURES: &str = "figures";
 pub const MAX_WANTED: usize = 30;
 
 /// An error says which table cannot be read.
-type Result<T> = std::result::Result<T, String>;
+type Result<T> = std::result::Result<T, dicrotic_schema::AnyError>;
 
 /// What a run left.
 pub struct Run<'a> {
@@ -106,7 +106,7 @@ impl<'a> Run<'a> {
     }
 
     fn recordings(&self) -> Result<Frame<'a>> {
-        self.table("recordings").ok_or_else(|| "the run has no recordings; run the analysis again".to_owned())
+        self.table("recordings").ok_or_else(|| "the run has no recordings; run the analysis again".into())
     }
 
     fn settings(&self) -> &'a Value {

@@ -141,5 +141,5 @@ pub(crate) fn html(title: &str, version: &str, simulated: bool, sections: &[Sect
     // The name turns on escaping.
     Environment::new()
         .render_named_str("report.html", include_str!("../templates/report.html"), page)
-        .map_err(|error| format!("the report cannot be laid out: {error}"))
+        .map_err(|error| format!("the report cannot be laid out: {error}").into())
 }

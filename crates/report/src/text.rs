@@ -125,6 +125,14 @@ pub(crate) fn prominence(metric: &str) -> usize {
     LEADING.iter().position(|(name, _)| *name == metric).unwrap_or(LEADING.len())
 }
 
+/// As in "n = 20 to 22."
+pub(crate) fn sizes(n: impl Iterator<Item = f64>) -> String {
+    match n.fold((usize::MAX, 0), |(low, high), n| (low.min(n as usize), high.max(n as usize))) {
+        (low, high) if low == high => format!("n = {}.", count(low)),
+        (low, high) => format!("n = {} to {}.", count(low), count(high)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

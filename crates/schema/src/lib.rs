@@ -5,9 +5,10 @@
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
+mod by_column;
 mod cells;
 pub mod cohort;
-mod columns;
+mod column;
 mod fault;
 mod flags;
 mod forms;
@@ -19,14 +20,15 @@ pub mod summaries;
 mod table;
 pub mod variants;
 
+pub use by_column::{AnyError, Columns};
 pub use cells::{Cells, Label};
-pub use columns::Columns;
+pub use column::{Column, Role};
 pub use fault::{Fault, FaultKind};
 pub use flags::{Flag, Flags};
 pub use forms::{Nothing, OneOrMany, Written};
 pub use setting::{BadSetting, did_you_mean};
 pub use signal::Signal;
-pub use table::{Column, Role, Table};
+pub use table::{Table, Wide};
 
 /// The version of everything that dicrotic stores: result tables, cohorts and `run.json`.
 pub const FORMAT_VERSION: u32 = 1;

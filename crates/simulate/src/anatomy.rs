@@ -4,8 +4,8 @@
 //! 2019). Radii, wave speeds and beds are adjusted to give the contour of measured carotid beats.
 
 use crate::MMHG;
+use crate::kinds::Artery;
 use crate::population::Subject;
-use crate::settings::Artery;
 use crate::tree::{Tube, Windkessel, flow_shares};
 
 /// The tube at whose far end an artery's signals are taken.

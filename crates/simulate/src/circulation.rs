@@ -2,10 +2,10 @@
 
 use crate::anatomy::{self, site};
 use crate::inflow::Inflow;
+use crate::kinds::Artery;
 use crate::landmarks::Landmarks;
 use crate::population::Subject;
 use crate::rhythm::Rhythm;
-use crate::settings::Artery;
 use crate::tree::{solve, travel_time};
 use crate::{MMHG, RHO};
 

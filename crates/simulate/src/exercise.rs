@@ -1,25 +1,10 @@
 //! How cycling changes a subject, after table 4.1 of Pomella's thesis (Brunel University London, 2017).
 
-use crate::population::Subject;
+use crate::population::{Exertion, Subject};
 use crate::settings::Stage;
 
 /// bpm.
 const MAXIMAL_HEART_RATE: f64 = 195.0;
-
-/// What exercise multiplies. At rest each is 1.
-#[derive(Clone, Debug)]
-pub(crate) struct Exertion {
-    pub(crate) heart_rate: f64,
-    pub(crate) pulse_pressure: f64,
-    pub(crate) map: f64,
-    /// Mean flow to the head.
-    pub(crate) head_flow: f64,
-}
-
-impl Exertion {
-    pub(crate) const REST: Exertion =
-        Exertion { heart_rate: 1.0, pulse_pressure: 1.0, map: 1.0, head_flow: 1.0 };
-}
 
 /// The subject at `stage`. `response` is a normal score for how strongly they respond to work.
 pub(crate) fn exercised(rest: Subject, stage: &Stage, response: f64) -> Subject {

@@ -1,7 +1,7 @@
 //! The true foot and notch of a steady pressure wave, sought where the model says that they must be.
 
 use crate::inflow::Inflow;
-use crate::settings::Artery;
+use crate::kinds::Artery;
 use crate::wave::Wave;
 
 /// Seconds from valve opening.

@@ -16,6 +16,7 @@ mod covariates;
 mod design;
 mod exercise;
 mod inflow;
+mod kinds;
 mod landmarks;
 mod measurement;
 mod population;
@@ -27,7 +28,8 @@ mod tree;
 mod wave;
 
 pub use cohort::VirtualCohort;
-pub use settings::{Artery, Population, Recorded, Simulation, Stage};
+pub use kinds::{Artery, Population};
+pub use settings::{Recorded, Simulation, Stage};
 
 /// Blood density, kg/m³.
 const RHO: f64 = 1050.0;

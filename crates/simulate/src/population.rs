@@ -3,10 +3,9 @@
 
 use std::sync::LazyLock;
 
-use crate::exercise::Exertion;
+use crate::kinds::Population;
 use crate::random::{Purpose, Stream, correlated};
 use crate::scale::Scale;
-use crate::settings::Population;
 
 /// One subject at one visit.
 #[derive(Clone, Debug)]
@@ -200,4 +199,19 @@ impl Subject {
 fn pulse_pressure(sbp: Moments, dbp: Moments) -> (Moments, f64) {
     let sd = (sbp.1.powi(2) + dbp.1.powi(2) - 2.0 * SBP_WITH_DBP * sbp.1 * dbp.1).sqrt();
     (Moments(sbp.0 - dbp.0, sd), (SBP_WITH_DBP * sbp.1 - dbp.1) / sd)
+}
+
+/// What exercise multiplies. At rest each is 1.
+#[derive(Clone, Debug)]
+pub(crate) struct Exertion {
+    pub(crate) heart_rate: f64,
+    pub(crate) pulse_pressure: f64,
+    pub(crate) map: f64,
+    /// Mean flow to the head.
+    pub(crate) head_flow: f64,
+}
+
+impl Exertion {
+    pub(crate) const REST: Exertion =
+        Exertion { heart_rate: 1.0, pulse_pressure: 1.0, map: 1.0, head_flow: 1.0 };
 }

@@ -1,6 +1,6 @@
 //! A species as multiples of the reference person. Every value for rodents is assumed.
 
-use crate::settings::Population;
+use crate::kinds::Population;
 
 /// What the model's human constants are multiplied by. For people each is 1.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::case::is_value;
 use crate::design::{Design, Stratum};
+use crate::moments::is_value;
 
 /// The unit that marks a column as an angle.
 pub(crate) const UNIT: &str = "rad";

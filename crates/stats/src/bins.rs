@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::case::is_value;
 use crate::columns::{Labels, MISSING};
+use crate::moments::is_value;
 use crate::source::Source;
 use crate::{Analysis, Error};
 

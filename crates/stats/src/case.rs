@@ -4,14 +4,9 @@ use dicrotic_schema::Label;
 use dicrotic_schema::summaries::{Pair, SummaryKey, Tally};
 
 use crate::design::{Design, Group, Stratum};
-use crate::moments::{Moments, beyond_rounding};
+use crate::moments::{Moments, beyond_rounding, is_value};
 use crate::notes::Notes;
 use crate::quantiles::Fences;
-
-/// Whether `x` is a value. Beyond this size squares overflow, and packages keep their missing codes.
-pub(crate) fn is_value(x: f64) -> bool {
-    x.abs() < 1e150
-}
 
 /// The rows of the table behind an observation or a result.
 #[derive(Clone, Copy, Default)]

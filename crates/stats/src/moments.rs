@@ -81,3 +81,8 @@ fn fold(values: &[f64], term: impl Fn(f64) -> f64, combine: impl Fn(f64, f64) ->
     }
     rest.iter().map(|&x| term(x)).chain(lanes).fold(0.0, combine)
 }
+
+/// Whether `x` is a value. Beyond this size squares overflow, and packages keep their missing codes.
+pub(crate) fn is_value(x: f64) -> bool {
+    x.abs() < 1e150
+}

@@ -9,8 +9,9 @@ use dicrotic_schema::{Columns, Role};
 use rayon::prelude::*;
 
 use crate::adjust::adjust;
-use crate::case::{Case, is_value};
+use crate::case::Case;
 use crate::design::Design;
+use crate::moments::is_value;
 use crate::source::Source;
 use crate::variables::{self, Predictor};
 use crate::{Analysis, Error, Test, methods};

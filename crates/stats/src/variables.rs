@@ -3,9 +3,10 @@
 use dicrotic_schema::Label;
 use dicrotic_schema::summaries::SummaryKey;
 
-use crate::case::{Case, is_value};
+use crate::case::Case;
 use crate::columns::{Labels, parse_number, take};
 use crate::design::Design;
+use crate::moments::is_value;
 use crate::source::Source;
 use crate::{Analysis, Error, angles};
 

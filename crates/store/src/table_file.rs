@@ -8,7 +8,7 @@ use std::{io, ptr};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, new_empty_array};
 use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
 use arrow_select::concat::concat;
-use dicrotic_schema::{Columns, Table};
+use dicrotic_schema::{AnyError, Columns, Table};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
@@ -156,12 +156,12 @@ impl Columns for TableFile {
         self.metadata.metadata().file_metadata().num_rows() as usize
     }
 
-    fn read_column(&self, name: &str) -> std::result::Result<ArrayRef, String> {
+    fn read_column(&self, name: &str) -> std::result::Result<ArrayRef, AnyError> {
         let read = || {
             let column = self.schema.index_of(name)?;
             let is_text = *self.schema.field(column).data_type() == DataType::Utf8;
             if is_text && self.rows() > 0 { self.decode_labels(column) } else { self.decode(column) }
         };
-        read().map_err(|error| Error::reading(&self.location, error).to_string())
+        read().map_err(|error| Error::reading(&self.location, error).into())
     }
 }

@@ -12,7 +12,7 @@ use super::axes::{Curve, PInf, Pn, Solver, Tolerance, VelocityFrom, Window};
 /// The cross product of its axes. An axis that is left out has the value that `dof2_whole` has.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Grid {
+pub(crate) struct Grid {
     /// Whether the reservoir pressure at the notch is fitted.
     pn: OneOrMany<Pn>,
     /// The last part of diastole that is fitted: `whole`, `last23`, `last13` or a fraction.

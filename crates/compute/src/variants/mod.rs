@@ -6,11 +6,11 @@ pub(crate) mod grid;
 use std::collections::HashSet;
 
 use dicrotic_schema::variants::VariantRow;
-use dicrotic_schema::{BadSetting, Label, OneOrMany, did_you_mean};
+use dicrotic_schema::{BadSetting, Label, did_you_mean};
 use serde::{Serialize, Serializer};
 
 use self::axes::{Curve, PInf, Pn, Solver, Tolerance, VelocityFrom, Window};
-use crate::settings::Reservoir;
+use self::grid::Grid;
 
 /// More variants than this is a slip in a grid, not a study.
 const MAX_VARIANTS: usize = 10_000;
@@ -156,8 +156,8 @@ fn named() -> Vec<Choices> {
 }
 
 /// Every variant that the section asks for, once each, in the order asked.
-pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
-    let (named, asked) = (named(), asked(section)?);
+pub(crate) fn expand(names: &[String], grids: &[Grid], intervals: bool) -> Result<Vec<Variant>, BadSetting> {
+    let (named, asked) = (named(), asked(names, grids)?);
     let candidates = named.iter().chain(asked.iter().filter_map(|(choices, _)| choices.as_ref()));
     let references: Vec<_> =
         candidates.filter(|choices| choices.p_inf == PInf::Free).map(|free| (free.name(), free)).collect();
@@ -171,7 +171,7 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
             name: name(choices).into(),
             choices: choices.clone(),
             reference,
-            wants_interval: section.intervals,
+            wants_interval: intervals,
         })
     };
     let mut seen = HashSet::new();
@@ -180,8 +180,8 @@ pub(crate) fn expand(section: &Reservoir) -> Result<Vec<Variant>, BadSetting> {
 
 /// The one variant with this name: any that can be asked for by name, or one of those `fitted`.
 pub(crate) fn find(name: &str, fitted: &[Variant]) -> Result<Variant, BadSetting> {
-    let names = named().iter().map(Choices::name).chain([MOMENTS.to_owned()]).collect();
-    let mut known = expand(&Reservoir { variants: OneOrMany(names), ..Reservoir::default() })?;
+    let names: Vec<_> = named().iter().map(Choices::name).chain([MOMENTS.to_owned()]).collect();
+    let mut known = expand(&names, &[], false)?;
     let more: Vec<_> =
         fitted.iter().filter(|new| known.iter().all(|old| old.name != new.name)).cloned().collect();
     known.extend(more);
@@ -193,9 +193,9 @@ pub(crate) fn find(name: &str, fitted: &[Variant]) -> Result<Variant, BadSetting
 }
 
 /// The choices of each variant, with the key that asks for it.
-fn asked(section: &Reservoir) -> Result<Vec<(Option<Choices>, String)>, BadSetting> {
+fn asked(names: &[String], grids: &[Grid]) -> Result<Vec<(Option<Choices>, String)>, BadSetting> {
     let (named, mut asked) = (named(), Vec::new());
-    for (i, name) in section.variants.iter().enumerate() {
+    for (i, name) in names.iter().enumerate() {
         let key = format!("variants.{i}");
         let choices = match named.iter().find(|choices| choices.name() == *name) {
             Some(choices) => vec![Some(choices.clone())],
@@ -213,7 +213,7 @@ fn asked(section: &Reservoir) -> Result<Vec<(Option<Choices>, String)>, BadSetti
         };
         asked.extend(choices.into_iter().map(|choices| (choices, key.clone())));
     }
-    for (i, grid) in section.grid.iter().enumerate() {
+    for (i, grid) in grids.iter().enumerate() {
         let (key, total) = (format!("grid.{i}"), asked.len().saturating_add(grid.size()));
         if total > MAX_VARIANTS {
             let message = format!(
@@ -250,7 +250,8 @@ mod tests {
     use super::*;
 
     fn names(section: &str) -> Result<Vec<String>, BadSetting> {
-        let variants = expand(&toml::from_str(section).unwrap())?;
+        let variants =
+            toml::from_str::<crate::analyses::reservoir::Reservoir>(section).unwrap().variants()?;
         Ok(variants.iter().map(|variant| variant.name().to_owned()).collect())
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::Result;
 use crate::names::Rules;
 use crate::sheet::Sheet;
-use crate::values::Cell;
+use crate::values::{Cell, looks_like_formula};
 
 pub(super) fn write(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
     let mut line = Vec::new();
@@ -25,12 +25,6 @@ fn write_cell(cell: Cell, line: &mut Vec<u8>) -> io::Result<()> {
     let Cell::Text(text) = cell else { return write!(line, "{cell}") };
     let guard = if looks_like_formula(text) { "'" } else { "" };
     write!(line, "\"{guard}{}\"", text.replace('"', "\"\""))
-}
-
-/// Whether the text needs a `'` before it to keep a spreadsheet from running it. Text that starts with
-/// `'` gets one too, so that taking one off always restores the value.
-pub(crate) fn looks_like_formula(text: &str) -> bool {
-    text.starts_with(['\'', '\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
 pub(super) fn notice(sheet: &Sheet) -> Option<String> {

@@ -10,7 +10,6 @@ use std::str::FromStr;
 
 use dicrotic_schema::did_you_mean;
 
-pub(crate) use self::csv::looks_like_formula;
 use crate::sheet::{Sheet, Variable};
 use crate::{Error, Result};
 

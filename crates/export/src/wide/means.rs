@@ -7,14 +7,13 @@ use dicrotic_schema::Role;
 
 use super::check_size;
 use super::layout::{Layout, Level, key};
+use dicrotic_schema::{Table, Wide, results};
+
 use crate::Result;
 use crate::recordings::Recordings;
 use crate::selection::{Selection, Source, is_result, kind_of};
 use crate::sheet::Variable;
 use crate::values::{Cell, Kind, Values};
-
-/// The metrics of these tables keep their names. Those of the others would clash, and take a prefix.
-const UNPREFIXED: [&str; 3] = ["beats", "reservoir", "contour"];
 
 /// `earlier` columns count towards the limit of size.
 pub(super) fn of(
@@ -97,9 +96,10 @@ pub(super) fn of(
 }
 
 fn stem(Variable { table, column, .. }: &Variable) -> String {
-    match UNPREFIXED.contains(&&**table) && !matches!(&**column, "flags" | "n") {
-        true => column.clone(),
-        false => format!("{}_{column}", table.trim_start_matches("waves_")),
+    match results::named(table).map(Table::wide) {
+        Some(Wide::Bare) if !matches!(&**column, "flags" | "n") => column.clone(),
+        Some(Wide::Prefixed(prefix)) => format!("{prefix}_{column}"),
+        _ => format!("{table}_{column}"),
     }
 }
 

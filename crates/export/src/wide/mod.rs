@@ -3,6 +3,7 @@
 mod layout;
 mod means;
 
+use dicrotic_schema::Wide;
 use dicrotic_schema::results::{self, RECORDINGS};
 
 use self::layout::Layout;
@@ -63,9 +64,8 @@ pub fn wide(
 
 /// Summaries are not about one subject, and the samples of a curve have no meaningful mean.
 fn can_spread(table: &dyn Source) -> bool {
-    results::tables().iter().any(|known| known.name() == table.name())
+    results::named(table.name()).is_some_and(|known| known.wide() != Wide::Never)
         && has_text(table, "recording")
-        && !table.name().starts_with("waveforms")
 }
 
 fn check_size(layout: &Layout, columns: usize) -> Result<()> {

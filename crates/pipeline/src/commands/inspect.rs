@@ -107,7 +107,7 @@ fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> Result<Inspe
     };
     let mut settings = chosen.settings()?;
     (settings.input.files.0, settings.input.manifest) = (vec![file.to_owned()], None);
-    let only_beats = dicrotic_compute::settings::Settings { beats: settings.beats, ..Default::default() };
+    let only_beats = dicrotic_compute::Settings { beats: settings.beats, ..Default::default() };
     let analyser = Analyser::new(&only_beats).map_err(|bad| pipeline.document.blame(&bad))?;
     match Cohort::open(&settings.input, None) {
         Ok(cohort) => inspection.analyse(&cohort, &analyser),

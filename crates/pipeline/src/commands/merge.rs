@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use dicrotic_compute::settings::Template;
+use dicrotic_compute::analyses::separation::Template;
 use dicrotic_compute::{Analyser, mark_duplicates};
 use dicrotic_store::{Assembly, Folder, Origin, RunJson, Shard};
 use serde::Deserialize;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use dicrotic_compute::Templates;
-use dicrotic_compute::settings::Template;
+use dicrotic_compute::analyses::separation::Template;
 use dicrotic_ingest::FlowCurve;
 use dicrotic_schema::BadSetting;
 use dicrotic_schema::cohort::Source;
@@ -57,7 +57,9 @@ fn read(path: &Path) -> Result<Supplied, BadSetting> {
     }
     let curve = FlowCurve::read(path).map_err(|error| BadSetting::new(KEY, error.to_string()))?;
     Ok(Supplied {
-        templates: Some(Templates::through(&curve.points, &curve.places).map_err(fault)?),
+        templates: Some(
+            Templates::through(&curve.points, &curve.places).map_err(|why| fault(why.to_string()))?,
+        ),
         input: Some((path.to_owned(), curve.hash)),
         output: None,
     })

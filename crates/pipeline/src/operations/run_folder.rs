@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use dicrotic_compute::Analyser;
-use dicrotic_compute::settings::Template;
+use dicrotic_compute::analyses::separation::Template;
 use dicrotic_schema::variants::VARIANTS;
 use dicrotic_schema::{Table, results};
 use dicrotic_stats::Test;

@@ -4,41 +4,51 @@ pub(crate) mod document;
 
 use std::path::Path;
 
-use dicrotic_compute::settings::{
-    self as compute, Beats, Contour, Reservoir, Separation, Template, Waves, Windkessel,
-};
+use dicrotic_compute::analyses::separation::{Separation, Template};
+use dicrotic_compute::{Beats, analyses};
 use dicrotic_ingest::Input;
 use dicrotic_simulate::Simulation;
 use dicrotic_stats::{Analysis, Sensitivity};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A dicrotic pipeline file. An analysis whose section is absent is not done.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[schemars(rename = "Pipeline")]
-pub(crate) struct Settings {
-    pub(crate) input: Input,
-    /// Stands in for the recordings where `[input]` names none.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) simulate: Option<Simulation>,
-    pub(crate) beats: Beats,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) reservoir: Option<Reservoir>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) waves: Option<Waves>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) contour: Option<Contour>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) separation: Option<Separation>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) windkessel: Option<Windkessel>,
-    /// Statistics, each a test on one result table.
-    pub(crate) stats: Vec<Analysis>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) sensitivity: Option<Sensitivity>,
-    pub(crate) output: Output,
+macro_rules! settings {
+    ($($name:ident: $section:ident,)+) => {
+        /// A dicrotic pipeline file. An analysis whose section is absent is not done.
+        #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+        #[serde(default, deny_unknown_fields)]
+        #[schemars(rename = "Pipeline")]
+        pub(crate) struct Settings {
+            pub(crate) input: Input,
+            /// Stands in for the recordings where `[input]` names none.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub(crate) simulate: Option<Simulation>,
+            pub(crate) beats: Beats,
+            $(
+                #[serde(skip_serializing_if = "Option::is_none")]
+                pub(crate) $name: Option<analyses::$name::$section>,
+            )+
+            /// Statistics, each a test on one result table.
+            pub(crate) stats: Vec<Analysis>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub(crate) sensitivity: Option<Sensitivity>,
+            pub(crate) output: Output,
+        }
+
+        impl Settings {
+            /// The sections that steer the analysis.
+            pub(crate) fn analysis(&self) -> dicrotic_compute::Settings {
+                dicrotic_compute::Settings {
+                    beats: self.beats.clone(),
+                    $($name: self.$name.clone(),)+
+                    waveforms: self.output.waveforms,
+                }
+            }
+        }
+    };
 }
+
+dicrotic_compute::with_analyses!(settings);
 
 /// What is written besides the tables.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -66,18 +76,6 @@ impl Settings {
     pub(crate) fn resolve_template(&mut self, base: &Path) {
         if let Some(path) = self.separation.as_mut().and_then(Separation::template_file) {
             *path = base.join(&path);
-        }
-    }
-
-    pub(crate) fn analysis(&self) -> compute::Settings {
-        compute::Settings {
-            beats: self.beats.clone(),
-            reservoir: self.reservoir.clone(),
-            waves: self.waves.clone(),
-            contour: self.contour.clone(),
-            separation: self.separation.clone(),
-            windkessel: self.windkessel.clone(),
-            waveforms: self.output.waveforms,
         }
     }
 }

@@ -5,7 +5,7 @@ use super::{by_metric, joined, left_out};
 use crate::frame::{Frame, groups};
 use crate::page::{Block, Gallery, Panel};
 use crate::plot::{Axis, BLUE, GREY, INK, Pen, Plot, SKY};
-use crate::text::{count, metric_name};
+use crate::text::{metric_name, sizes};
 use crate::{Result, Run};
 
 const MAX_PANELS: usize = 6;
@@ -129,12 +129,4 @@ pub(super) fn in_turn(cases: &[Vec<usize>], analysis: impl Fn(usize) -> u32, mos
     turns.truncate(most);
     turns.sort_by_key(|&(_, case)| case);
     turns.into_iter().map(|(_, case)| &cases[case][..]).collect()
-}
-
-/// As in "n = 20 to 22."
-pub(super) fn sizes(n: impl Iterator<Item = f64>) -> String {
-    match n.fold((usize::MAX, 0), |(low, high), n| (low.min(n as usize), high.max(n as usize))) {
-        (low, high) if low == high => format!("n = {}.", count(low)),
-        (low, high) => format!("n = {} to {}.", count(low), count(high)),
-    }
 }

@@ -1,6 +1,6 @@
 //! What was analysed, what failed and what was flagged.
 
-use dicrotic_schema::{Flag, results};
+use dicrotic_schema::{FaultKind, Flag, results};
 
 use super::left_out;
 use crate::frame::{Frame, groups};
@@ -9,7 +9,6 @@ use crate::text::{clip, count, counted, list, number};
 use crate::{Result, Run, items, plain};
 
 const MAX_WARNINGS: usize = 10;
-const MAX_CAUSES: usize = 10;
 const MAX_FAILURES: usize = 100;
 
 pub(super) fn blocks(run: &Run) -> Result<Vec<Block>> {
@@ -91,30 +90,40 @@ fn failures(recordings: Frame, failed: &[usize]) -> Result<Vec<Block>> {
         return Ok(Vec::new());
     }
     let [recording, message] = recordings.all_words(["recording", "message"])?;
+    // Results from before there were kinds have none, and are all of one.
+    let kinds = recordings.has("failure_kind").then(|| recordings.words("failure_kind")).transpose()?;
+    let kind = |row: usize| kinds.as_ref().and_then(|kinds| FaultKind::named(&kinds[row]));
+    let mut by_kind = groups(failed.iter().copied(), |row| kind(row).map(FaultKind::name));
+    by_kind.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
     // A message starts with its file.
     let cause = |row: usize| message[row].split_once(": ").map_or(&message[row], |(_, cause)| cause);
-    let mut causes = groups(failed.iter().copied(), cause);
-    causes.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
-    let (common, first) =
-        (&causes[..causes.len().min(MAX_CAUSES)], &failed[..failed.len().min(MAX_FAILURES)]);
-    let by_cause = table(&[
-        Column::numeric("Failed", common.iter().map(|rows| count(rows.len()))),
-        Column::text("Why", common.iter().map(|rows| cause(rows[0]))),
-        Column::text(
-            "Recordings",
-            common.iter().map(|rows| list(rows.iter().map(|&row| &recording[row]), 3)),
-        ),
+    let commonest = |rows: &Vec<usize>| {
+        let causes = groups(rows.iter().copied(), cause);
+        let most = causes.iter().rev().max_by_key(|rows| rows.len()).map_or(rows[0], |rows| rows[0]);
+        let others =
+            (causes.len() > 1).then(|| format!(" (and {})", counted(causes.len() - 1, "other message")));
+        format!("{}{}", cause(most), others.unwrap_or_default())
+    };
+    let title = |rows: &Vec<usize>| kind(rows[0]).map_or("Other", FaultKind::title);
+    let names = |rows: &Vec<usize>| list(rows.iter().map(|&row| &recording[row]), 3);
+    let summary = table(&[
+        Column::numeric("Failed", by_kind.iter().map(|rows| count(rows.len()))),
+        Column::text("Kind", by_kind.iter().map(title)),
+        Column::text("Most often", by_kind.iter().map(commonest)),
+        Column::text("Recordings", by_kind.iter().map(names)),
     ]);
+    let first = &failed[..failed.len().min(MAX_FAILURES)];
     let each = table(&[
         Column::text("Recording", first.iter().map(|&row| &recording[row])),
         Column::text("Message", first.iter().map(|&row| &message[row])),
     ]);
     let each =
         [each].into_iter().chain(left_out(first.len(), failed.len(), "failures", "recordings")).collect();
-    let mut blocks = vec![Block::Heading("What failed"), by_cause];
-    blocks.extend(left_out(common.len(), causes.len(), "causes", "recordings"));
-    blocks.push(Block::Folded(Panel::new("Each failure, with its file", each)));
-    Ok(blocks)
+    Ok(vec![
+        Block::Heading("What failed"),
+        summary,
+        Block::Folded(Panel::new("Each failure, with its file", each)),
+    ])
 }
 
 /// Later tables inherit the flags of earlier ones, so each flag is counted where it first appears.

@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use dicrotic_schema::Role;
 
-use super::comparisons::sizes;
 use super::{by_metric, joined, left_out};
 use crate::frame::{Words, groups, thin};
 use crate::page::{Block, Gallery, Panel};
 use crate::plot::{Axis, BLUE, GREY, Pen, Plot};
-use crate::text::{clip, count, counted, metric_name};
+use crate::text::{clip, count, counted, metric_name, sizes};
 use crate::{Result, Run};
 
 const TABLE: &str = "sensitivity/specification";

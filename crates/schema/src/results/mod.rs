@@ -9,20 +9,23 @@ mod waves;
 
 use std::sync::LazyLock;
 
+use arrow_array::RecordBatch;
+
 pub use self::contour::*;
 pub use self::load::*;
 pub use self::modelled::*;
 pub use self::recordings::*;
 pub use self::reservoir::*;
 pub use self::waves::*;
-use crate::Table;
+use crate::{Table, Wide};
 
 macro_rules! tables {
-    ($($table:ident: $row:ident, $name:literal, $about:literal $(, $units:expr)?;)+) => {
+    ($($name:ident, $table:ident: $row:ident, $about:literal $(, $units:expr)? $(=> $wide:expr)?;)+) => {
         $(
             #[doc = concat!("The table of [`", stringify!($row), "`]s in which a row is ", $about, ".")]
             pub static $table: LazyLock<Table> = LazyLock::new(|| {
-                Table::with_units::<$row>($name, $about, &[&[][..] $(, &wave_units($units))?].concat())
+                let units = [&[][..] $(, &wave_units($units))?].concat();
+                Table::with_units::<$row>(stringify!($name), $about, &units)$(.spread($wide))?
             });
         )+
 
@@ -30,30 +33,57 @@ macro_rules! tables {
         pub fn tables() -> Vec<&'static Table> {
             vec![$(&$table),+]
         }
+
+        /// Results on their way to Arrow.
+        #[derive(Default)]
+        pub struct Rows {
+            $(
+                #[doc = concat!("Those of [`", stringify!($table), "`].")]
+                pub $name: Vec<$row>,
+            )+
+        }
+
+        impl Rows {
+            /// A batch for each table that has rows.
+            pub fn into_batches(self) -> Vec<(&'static Table, RecordBatch)> {
+                let batches = [$((!self.$name.is_empty()).then(|| (&*$table, $table.batch(&self.$name))),)+];
+                batches.into_iter().flatten().collect()
+            }
+        }
     };
 }
 
 tables! {
-    RECORDINGS: RecordingRow, "recordings", "an input, followed by its covariates";
-    BEATS: BeatRow, "beats", "a beat";
-    RESERVOIR: ReservoirRow, "reservoir", "a beat under one fitting variant";
-    P_INF_PROFILE: ProfileRow, "p_inf_profile", "the fit of one diastole at one value of P∞";
-    CONTOUR: ContourRow, "contour", "a beat's pulse wave analysis";
-    WAVE_SPEED: WaveSpeedRow, "wave_speed", "a beat's wave speed by one method";
-    WAVES_PU: WavesRow, "waves_pu", "a beat's waves in pressure and velocity, as measured or in the excess signals of one variant",
-        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"];
-    WAVES_DU: WavesRow, "waves_du", "a beat's waves in diameter and velocity", ["m^2/s^3", "m^2/s^2", "m^2/s", "m^2"];
-    WAVES_AU: WavesRow, "waves_au", "a beat's waves in area and velocity", ["m/s^3", "m/s^2", "m/s", "m"];
-    WAVES_PQ: PowerRow, "waves_pq", "a beat's waves in pressure and flow", ["W/s^2", "J/s^2", "W", "J"];
-    HEMODYNAMICS: HemodynamicsRow, "hemodynamics", "a beat's diameter, velocity and flow";
-    IMPEDANCE: ImpedanceRow, "impedance", "a beat's input impedance at one harmonic";
-    SEPARATION: SeparationRow, "separation", "a beat's forward and backward pressure by one flow";
-    WAVES_MODELLED: ModelledWavesRow, "waves_modelled", "a beat's waves in pressure and one modelled flow",
-        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"];
-    WINDKESSEL_FLOW: WindkesselFlowRow, "windkessel_flow", "a beat's Windkessel as found from pressure alone";
-    WINDKESSEL: WindkesselRow, "windkessel", "a beat's fit of one Windkessel model";
-    WAVEFORMS: WaveformRow, "waveforms", "a sample of a beat, as measured or under one variant";
-    WAVEFORMS_MODELLED: ModelledWaveformRow, "waveforms_modelled", "a sample of a beat under one modelled flow";
+    recordings, RECORDINGS: RecordingRow, "an input, followed by its covariates";
+    beats, BEATS: BeatRow, "a beat" => Wide::Bare;
+    reservoir, RESERVOIR: ReservoirRow, "a beat under one fitting variant" => Wide::Bare;
+    p_inf_profile, P_INF_PROFILE: ProfileRow, "the fit of one diastole at one value of P∞";
+    contour, CONTOUR: ContourRow, "a beat's pulse wave analysis" => Wide::Bare;
+    wave_speed, WAVE_SPEED: WaveSpeedRow, "a beat's wave speed by one method";
+    waves_pu, WAVES_PU: WavesRow, "a beat's waves in pressure and velocity, as measured or in the excess signals of one variant",
+        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"]
+        => Wide::Prefixed("pu");
+    waves_du, WAVES_DU: WavesRow, "a beat's waves in diameter and velocity", ["m^2/s^3", "m^2/s^2", "m^2/s", "m^2"]
+        => Wide::Prefixed("du");
+    waves_au, WAVES_AU: WavesRow, "a beat's waves in area and velocity", ["m/s^3", "m/s^2", "m/s", "m"]
+        => Wide::Prefixed("au");
+    waves_pq, WAVES_PQ: PowerRow, "a beat's waves in pressure and flow", ["W/s^2", "J/s^2", "W", "J"]
+        => Wide::Prefixed("pq");
+    hemodynamics, HEMODYNAMICS: HemodynamicsRow, "a beat's diameter, velocity and flow";
+    impedance, IMPEDANCE: ImpedanceRow, "a beat's input impedance at one harmonic";
+    separation, SEPARATION: SeparationRow, "a beat's forward and backward pressure by one flow";
+    waves_modelled, WAVES_MODELLED: ModelledWavesRow, "a beat's waves in pressure and one modelled flow",
+        ["W/m^2/s^2", "J/m^2/s^2", "W/m^2", "J/m^2"]
+        => Wide::Prefixed("modelled");
+    windkessel_flow, WINDKESSEL_FLOW: WindkesselFlowRow, "a beat's Windkessel as found from pressure alone";
+    windkessel, WINDKESSEL: WindkesselRow, "a beat's fit of one Windkessel model";
+    waveforms, WAVEFORMS: WaveformRow, "a sample of a beat, as measured or under one variant" => Wide::Never;
+    waveforms_modelled, WAVEFORMS_MODELLED: ModelledWaveformRow, "a sample of a beat under one modelled flow" => Wide::Never;
+}
+
+/// The result table with this name.
+pub fn named(name: &str) -> Option<&'static Table> {
+    tables().into_iter().find(|table| table.name() == name)
 }
 
 /// What the placeholders among the units of a [`Wave`] stand for.

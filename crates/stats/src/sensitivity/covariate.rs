@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use dicrotic_schema::Label;
 
 use crate::Error;
-use crate::case::is_value;
 use crate::columns::MISSING;
 use crate::design::Design;
 use crate::moments::Moments;
+use crate::moments::is_value;
 use crate::source::{RECORDING, Source};
 
 /// More levels than this are an identifier, or numbers with a stray word among them.

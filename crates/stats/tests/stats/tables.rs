@@ -63,7 +63,7 @@ impl Columns for Watched {
         self.0.num_rows()
     }
 
-    fn read_column(&self, name: &str) -> Result<ArrayRef, String> {
+    fn read_column(&self, name: &str) -> Result<ArrayRef, dicrotic_schema::AnyError> {
         self.1.lock().map_err(|error| error.to_string())?.push(name.to_owned());
         self.0.read_column(name)
     }

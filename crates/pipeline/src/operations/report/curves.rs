@@ -7,8 +7,8 @@ use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
 use dicrotic_compute::Analyser;
 use dicrotic_report::{Curves, Request};
-use dicrotic_schema::Table;
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
+use dicrotic_schema::{AnyError, Table};
 use serde_json::{Value, json};
 
 use crate::Error;
@@ -44,7 +44,7 @@ impl<'a> Redrawing<'a> {
 }
 
 impl Curves for Redrawing<'_> {
-    fn analyse(&self, request: &Request) -> Result<Vec<(&'static Table, RecordBatch)>, String> {
+    fn analyse(&self, request: &Request) -> Result<Vec<(&'static Table, RecordBatch)>, AnyError> {
         const REMEDY: &str = "put it back, or run the analysis again";
         let source = self.source.map_err(|error| {
             let cause = error.map(|error| format!(": {error}")).unwrap_or_default();
@@ -55,10 +55,10 @@ impl Curves for Redrawing<'_> {
         let (row, mut recording) =
             self.find(source, request).ok_or_else(|| format!("its file has gone since the run; {REMEDY}"))?;
         if let Some(message) = &recording.message {
-            return Err(format!("its file has gone or changed since the run: {message}"));
+            return Err(format!("its file has gone or changed since the run: {message}").into());
         }
         if recording.hash.as_deref().unwrap_or_default() != request.hash {
-            return Err(format!("{} has changed since the run; {REMEDY}", recording.file));
+            return Err(format!("{} has changed since the run; {REMEDY}", recording.file).into());
         }
         if let Some((start, end)) = request.part {
             recording.start_s = Some(recording.start_s.unwrap_or(start).max(start));
@@ -74,9 +74,9 @@ impl Curves for Redrawing<'_> {
 
 /// The run's analysis, cut down to what is drawn. A variant in `run.json` reads as a grid of one point.
 fn analyser(variants: &Value, settings: &Settings) -> Result<Analyser, Error> {
-    let mut analysis = settings.analysis();
-    (analysis.contour, analysis.separation, analysis.windkessel, analysis.waveforms) =
-        (None, None, None, true);
+    let dicrotic_compute::Settings { beats, reservoir, waves, .. } = settings.analysis();
+    let mut analysis =
+        dicrotic_compute::Settings { beats, reservoir, waves, waveforms: true, ..Default::default() };
     if analysis.reservoir.is_some() {
         let all = variants.as_array().map_or(&[][..], Vec::as_slice);
         let (moments, fitted): (Vec<&Value>, Vec<&Value>) =

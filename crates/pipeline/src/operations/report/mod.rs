@@ -52,7 +52,7 @@ impl Subjects for Regrouping<'_> {
         let (covariates, beats) = lookups(self.tables);
         let pairs = Pairs::new(analysis, table, covariates, &beats).ok()?;
         Some(Box::new(move |metric, stratum, levels| {
-            pairs.values(metric, stratum, levels).map_err(|error| error.to_string())
+            pairs.values(metric, stratum, levels).map_err(Into::into)
         }))
     }
 }

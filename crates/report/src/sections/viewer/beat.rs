@@ -124,7 +124,7 @@ impl<'a> Beat<'a> {
         }
         if is_part {
             let cause = "its beat is not accepted in the part of the recording around it";
-            return if beat.rows("waveforms", None)?.is_empty() { Err(cause.to_owned()) } else { Ok(beat) };
+            return if beat.rows("waveforms", None)?.is_empty() { Err(cause.into()) } else { Ok(beat) };
         }
         for ((table, column), &then) in WITNESSES.into_iter().zip(&stored.witnesses) {
             let first = beat.variants.first().filter(|_| table == "reservoir").map(|name| ("variant", *name));
@@ -133,7 +133,8 @@ impl<'a> Beat<'a> {
                 return Err(format!(
                     "it no longer gives the run's {column}: its manifest entry, its cuff values or \
                      dicrotic has changed; run the analysis again"
-                ));
+                )
+                .into());
             }
         }
         Ok(beat)

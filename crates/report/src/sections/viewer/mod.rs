@@ -34,7 +34,7 @@ pub(super) fn blocks(
     let mut panels = Vec::new();
     for (Pick { row, why, .. }, stored) in picks.into_iter().zip(stored) {
         let (id, is_long) = (&recording[row], &mode[row] == "each" && length[row] * rate[row] > MAX_SAMPLES);
-        let drawn = stored.ok_or_else(|| format!("it failed: {}", &message[row])).and_then(|stored| {
+        let drawn: Result<_> = stored.ok_or_else(|| format!("it failed: {}", &message[row]).into()).and_then(|stored| {
             let part = is_long.then_some((stored.start_time - CONTEXT, stored.start_time + CONTEXT));
             let tables = curves.analyse(&Request { row, recording: id, hash: &hash[row], part })?;
             let beat = Beat::new(run, &tables, &stored, is_long)?;

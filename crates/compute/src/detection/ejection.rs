@@ -6,20 +6,13 @@ use dicrotic_pulse::ejection;
 use dicrotic_pulse::landmarks::Artery;
 use dicrotic_schema::{Flag, Signal};
 
-use crate::beat::Beat;
+use crate::beat::{Beat, WidthScales};
 
 /// A flow with one of these flags does not keep time with pressure, or is upside down.
 const OUT_OF_STEP: [Flag; 3] = [Flag::InvertedVelocity, Flag::Misaligned, Flag::Unsynchronised];
 
 /// A flow that needs another factor is not this ejection, or the notch is wrong.
 const POSSIBLE_SCALE: RangeInclusive<f64> = 0.5..=2.0;
-
-/// The factors by which the widths were multiplied.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct WidthScales {
-    pub(crate) flow: Option<f64>,
-    pub(crate) velocity: Option<f64>,
-}
 
 pub(crate) fn keeps_time(beat: &Beat) -> bool {
     !OUT_OF_STEP.iter().any(|&flag| beat.flags.has(flag))

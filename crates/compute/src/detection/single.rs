@@ -7,7 +7,7 @@ use dicrotic_pulse::beat::{Bounds, CycleKind, NotOneBeat};
 use dicrotic_pulse::cycles;
 use dicrotic_pulse::samples::{max, min};
 use dicrotic_schema::cohort::{CLOSED_CYCLE, OPEN_CYCLE};
-use dicrotic_schema::{Flag, Signal};
+use dicrotic_schema::{Fault, FaultKind, Flag, Signal};
 
 use super::Cut;
 use super::align::{self, Guide};
@@ -30,7 +30,7 @@ const SAMPLE_MATTERS: f64 = 0.015;
 const SAME_LENGTH: f64 = 0.02;
 
 /// Where the beat lies; `None` if the recording is continuous, and the mode allows that.
-pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, String> {
+pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, Fault> {
     let (guide, name) = (trace.guide(), trace.guide.name());
     let must_be_single =
         settings.mode == Mode::Single || trace.about.foot_s.is_some() || trace.about.notch_s.is_some();
@@ -42,8 +42,10 @@ pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, 
     let from = foot.unwrap_or(0);
     if let Some(gap) = guide[from..].iter().position(|x| !x.is_finite()) {
         let time = trace.time(from + gap);
-        let cause =
-            format!("its {name} has a gap at {time:.3} s that is too long to bridge; export the beat again");
+        let cause = FaultKind::Beat.fault(
+            format!("its {name} has a gap at {time:.3} s that is too long to bridge"),
+            "export the beat again",
+        );
         let is_short = || seconds < 2.0 && cycles::find(guide, trace.dt).len() < 2;
         return if must_be_single || is_short() { Err(cause) } else { Ok(None) };
     }
@@ -53,7 +55,9 @@ pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, 
             Some(kind) => Bounds::around_from_foot(foot, guide.len(), kind),
             None => Bounds::from_foot(foot, guide.len()),
         };
-        return bounds.map(Some).ok_or("foot_s is its last sample; correct the manifest".into());
+        return bounds
+            .map(Some)
+            .ok_or_else(|| FaultKind::Study.fault("foot_s is its last sample", "correct the manifest"));
     }
     let found = match stated_kind(trace, settings) {
         Some(kind) => Bounds::of_whole_cycle(guide, trace.dt, kind),
@@ -62,13 +66,13 @@ pub(super) fn bounds(trace: &Trace, settings: &Beats) -> Result<Option<Bounds>, 
     match found {
         Ok(bounds) => Ok(Some(bounds)),
         Err(NotOneBeat::Several(_)) if !must_be_single => Ok(None),
-        Err(why @ NotOneBeat::Several(_)) => Err(format!(
-            "its {name} is not a single beat, as {why}; set beats.mode to ensemble or each, and give no landmarks"
+        Err(why @ NotOneBeat::Several(_)) => Err(FaultKind::Beat.fault(
+            format!("its {name} is not a single beat, as {why}"),
+            "set beats.mode to ensemble or each, and give no landmarks",
         )),
-        Err(why) => Err(format!(
-            "its {name}, from {:.2} to {:.2}, is not a beat, as {why}; check the channel, and leave the cells of missing samples empty",
-            min(guide),
-            max(guide)
+        Err(why) => Err(FaultKind::Beat.fault(
+            format!("its {name}, from {:.2} to {:.2}, is not a beat, as {why}", min(guide), max(guide)),
+            "check the channel, and leave the cells of missing samples empty",
         )),
     }
 }
@@ -93,7 +97,7 @@ fn stated_kind(trace: &Trace, settings: &Beats) -> Option<CycleKind> {
     })
 }
 
-pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result<Cut, String> {
+pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result<Cut, Fault> {
     trace.smooth(settings.filter(Mode::Single, bounds.steps() as f64 * trace.dt));
     let mut beat = trace.beat(0, &trace.signals, &bounds, trace.start_time);
     beat.flags.set(Flag::GapFilled, trace.has_bridged(0..=usize::MAX));
@@ -110,9 +114,7 @@ pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result
             let steps = usize::try_from(steps).ok().filter(|steps| (1..bounds.decay_end()).contains(steps));
             let (foot, end) = (beat.start_time, beat.start_time + beat.time(beat.decay_end));
             let outside = || {
-                format!(
-                    "notch_s, {time} s, is not between the foot at {foot:.3} s and the end of diastole at {end:.3} s; correct the manifest"
-                )
+                FaultKind::Study.fault(format!("notch_s, {time} s, is not between the foot at {foot:.3} s and the end of diastole at {end:.3} s"), "correct the manifest")
             };
             beat.notch = Some((beat.foot + steps.ok_or_else(outside)?, "given"));
         }
@@ -148,13 +150,14 @@ pub(super) fn cut(trace: &mut Trace, bounds: Bounds, settings: &Beats) -> Result
 }
 
 /// The sample nearest to a time that the manifest gives.
-fn sample(trace: &Trace, column: &str, time: f64) -> Result<usize, String> {
+fn sample(trace: &Trace, column: &str, time: f64) -> Result<usize, Fault> {
     let (index, last) = (((time - trace.start_time) / trace.dt).round(), trace.guide().len() - 1);
     if (0.0..=last as f64).contains(&index) {
         return Ok(index as usize);
     }
     let (start, end) = (trace.time(0), trace.time(last));
-    Err(format!(
-        "{column}, {time} s, is outside the recording, which runs from {start:.3} to {end:.3} s; give it in the file's own time, in seconds"
+    Err(FaultKind::Study.fault(
+        format!("{column}, {time} s, is outside the recording, which runs from {start:.3} to {end:.3} s"),
+        "give it in the file's own time, in seconds",
     ))
 }

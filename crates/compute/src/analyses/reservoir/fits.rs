@@ -1,4 +1,4 @@
-//! The `reservoir` step: one beat under each fitting variant.
+//! One beat under each fitting variant.
 
 use dicrotic_pulse::reservoir::{self, A_MAX, A_MIN, Decay, Diastole, Systole, SystolicRate};
 use dicrotic_pulse::samples::{argmax, integral, max, mean_square};
@@ -30,7 +30,7 @@ pub(crate) struct Split {
 
 /// The fits of one beat, which share whatever their variants have in common. They are made at the beat's
 /// `human_dt`, so that the bounds of a and b follow a rodent's heart rate.
-pub(crate) struct Sweep<'a> {
+pub(crate) struct Fits<'a> {
     beat: &'a Beat,
     p: &'a [f64],
     u: Option<&'a [f64]>,
@@ -52,12 +52,12 @@ struct Problem {
     solver: (reservoir::Solver, f64),
 }
 
-impl<'a> Sweep<'a> {
+impl<'a> Fits<'a> {
     /// There is none without pressure.
-    pub(crate) fn new(vessel: &'a Vessel) -> Option<Sweep<'a>> {
+    pub(crate) fn new(vessel: &'a Vessel) -> Option<Fits<'a>> {
         let (beat, u) = (vessel.beat, vessel.u.as_deref());
         let (p, dbp) = (vessel.p?, beat.lowest(Signal::Pressure)?);
-        Some(Sweep {
+        Some(Fits {
             beat,
             p,
             u,

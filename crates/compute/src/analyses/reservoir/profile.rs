@@ -1,4 +1,4 @@
-//! The `p_inf_profile` step: the error of the diastolic fit as P∞ runs from 0 to diastolic pressure.
+//! The error of the diastolic fit as P∞ runs from 0 to diastolic pressure.
 
 use dicrotic_pulse::reservoir::profile_point;
 use dicrotic_schema::Signal;

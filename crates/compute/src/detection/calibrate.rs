@@ -3,7 +3,7 @@
 use dicrotic_pulse::calibration::{Anchor, Calibration, form_factor};
 use dicrotic_pulse::samples::mean;
 use dicrotic_schema::cohort::Recording;
-use dicrotic_schema::{Flag, Signal};
+use dicrotic_schema::{Fault, FaultKind, Flag, Signal};
 
 use super::Cut;
 use super::settings::{Beats, Calibrate, TubeLaw};
@@ -13,17 +13,16 @@ use crate::beat::Beat;
 const PERIPHERAL: Signal = Signal::PeripheralPressure;
 
 /// Calibrates the beats where the settings or the data call for it, and says how.
-pub(super) fn to_cuff(
-    cut: &mut Cut,
-    trace: &Trace,
-    settings: &Beats,
-) -> Result<Option<&'static str>, String> {
+pub(super) fn to_cuff(cut: &mut Cut, trace: &Trace, settings: &Beats) -> Result<Option<&'static str>, Fault> {
     let about = &trace.about;
     let has_peripheral = cut.analysed().any(|beat| beat.cycle(PERIPHERAL).is_some_and(|x| x.len() > 1));
     let method = method(trace, settings.calibration, has_peripheral);
     if method == Calibrate::None {
         if about.raw_pressure {
-            return Err("its pressure is in arbitrary units and is not calibrated; give its `dbp`, and `sbp` or `map`, in the manifest".into());
+            return Err(FaultKind::Calibration.fault(
+                "its pressure is in arbitrary units and is not calibrated",
+                "give its `dbp`, and `sbp` or `map`, in the manifest",
+            ));
         }
         let is_incomplete = about.own_cuff && settings.calibration == Calibrate::Auto;
         cut.beats().for_each(|beat| beat.flags.set(Flag::CuffIncomplete, is_incomplete));
@@ -42,9 +41,10 @@ pub(super) fn to_cuff(
             ("peripheral", Anchor::Mean(dbp + form_factor(&cycles(cut, PERIPHERAL)) * (sbp()? - dbp)))
         }
         Calibrate::Peripheral => {
-            return Err(
-                "it has no peripheral trace to calibrate by; set input.channels.peripheral_pressure".into()
-            );
+            return Err(FaultKind::Calibration.fault(
+                "it has no peripheral trace to calibrate by",
+                "set input.channels.peripheral_pressure",
+            ));
         }
         _ => ("sbp_dbp", Anchor::Systolic(sbp()?)),
     };
@@ -66,7 +66,9 @@ pub(super) fn to_cuff(
     apply(
         cut,
         Signal::Pressure,
-        Some(calibration.ok_or("its pulse cannot be scaled to its cuff values; check the channel")?),
+        Some(calibration.ok_or_else(|| {
+            FaultKind::Calibration.fault("its pulse cannot be scaled to its cuff values", "check the channel")
+        })?),
     );
     let anchor = about.sbp.map_or(anchor, Anchor::Systolic);
     let peripheral = Calibration::linear_from(lowest(cut, PERIPHERAL), &cycles(cut, PERIPHERAL), dbp, anchor);
@@ -87,14 +89,18 @@ fn method(trace: &Trace, asked: Calibrate, has_peripheral: bool) -> Calibrate {
 }
 
 /// A cuff value that is there and makes sense.
-fn cuff(about: &Recording, name: &str, value: Option<f64>) -> Result<f64, String> {
+fn cuff(about: &Recording, name: &str, value: Option<f64>) -> Result<f64, Fault> {
     let value = value.ok_or_else(|| {
-        format!("it has no `{name}` to calibrate by; add that to the manifest or the covariates")
+        FaultKind::Calibration.fault(
+            format!("it has no `{name}` to calibrate by"),
+            "add that to the manifest or the covariates",
+        )
     })?;
     let given: Vec<f64> = [about.dbp, about.map, about.sbp].into_iter().flatten().collect();
     if !given.is_sorted_by(|a, b| a < b) || given.iter().any(|p| !(15.0..=400.0).contains(p)) {
-        return Err(format!(
-            "its cuff values {given:?} must rise from dbp to map to sbp, between 15 and 400 mmHg; correct them"
+        return Err(FaultKind::Calibration.fault(
+            format!("its cuff values {given:?} must rise from dbp to map to sbp, between 15 and 400 mmHg"),
+            "correct them",
         ));
     }
     Ok(value)

@@ -3,6 +3,9 @@
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 
+/// The error of whatever holds a table, which its readers only pass on.
+pub type AnyError = Box<dyn std::error::Error + Send + Sync>;
+
 /// The columns of a table, in memory or in a file.
 pub trait Columns: Sync {
     /// Their names, types and metadata.
@@ -12,7 +15,7 @@ pub trait Columns: Sync {
     fn rows(&self) -> usize;
 
     /// One whole column, or why it cannot be read. Text may come as a dictionary with 32-bit keys.
-    fn read_column(&self, name: &str) -> Result<ArrayRef, String>;
+    fn read_column(&self, name: &str) -> Result<ArrayRef, AnyError>;
 }
 
 impl Columns for RecordBatch {
@@ -24,7 +27,7 @@ impl Columns for RecordBatch {
         self.num_rows()
     }
 
-    fn read_column(&self, name: &str) -> Result<ArrayRef, String> {
-        self.column_by_name(name).cloned().ok_or_else(|| format!("there is no column `{name}`"))
+    fn read_column(&self, name: &str) -> Result<ArrayRef, AnyError> {
+        self.column_by_name(name).cloned().ok_or_else(|| format!("there is no column `{name}`").into())
     }
 }

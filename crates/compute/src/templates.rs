@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use dicrotic_pulse::flow_models::{BadShape, Shape};
 use dicrotic_schema::cohort::{Recording, Source};
 use dicrotic_schema::results::RecordingRow;
-use dicrotic_schema::{Flag, Label};
+use dicrotic_schema::{Fault, FaultKind, Flag, Label};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::beats::{self, ejection, settings::Beats};
 use crate::covariates::Covariates;
+use crate::detection::{self, ejection, settings::Beats};
 use crate::vessel::Vessel;
 
 /// Recordings that are read together.
@@ -36,12 +36,12 @@ impl Templates {
         Templates::one("builtin", Shape::usual())
     }
 
-    /// From points of time and flow, which a user finds at `places`. A fault gives place, cause and remedy.
-    pub fn through(points: &[(f64, f64)], places: &[String]) -> Result<Templates, String> {
+    /// From points of time and flow, which a user finds at `places`.
+    pub fn through(points: &[(f64, f64)], places: &[String]) -> Result<Templates, Fault> {
         const FORM: &str = "give a time and a flow on each line, from the start of ejection to its end";
         Shape::through(points).map(|shape| Templates::one("file", shape)).map_err(|why| match why {
-            BadShape::Disordered(i) => format!("{}: {why}; {FORM}", places[i]),
-            _ => format!("{why}; {FORM}"),
+            BadShape::Disordered(i) => FaultKind::Study.fault(why, FORM).at(&places[i]),
+            _ => FaultKind::Study.fault(why, FORM),
         })
     }
 
@@ -97,12 +97,12 @@ impl Templates {
         hasher.digest128()
     }
 
-    pub(super) fn origin(&self) -> &'static str {
+    pub(crate) fn origin(&self) -> &'static str {
         self.origin
     }
 
     /// The template that this subject's own flow has no part in.
-    pub(super) fn without(&self, subject: &str) -> Option<Shape> {
+    pub(crate) fn without(&self, subject: &str) -> Option<Shape> {
         let Some(own) = self.parts.get(subject) else { return Some(self.whole.clone()) };
         Shape::of_sum(&self.sum.iter().zip(own).map(|(sum, own)| sum - own).collect::<Vec<_>>())
     }
@@ -110,8 +110,9 @@ impl Templates {
 
 /// The subject of a recording and the mean shape of its beats, if it has pressure and a usable flow.
 fn mean_shape(recording: Recording, covariates: Covariates, settings: &Beats) -> Option<(Label, Vec<f64>)> {
+    recording.message.is_none().then_some(())?;
     let (subject, mut mean) = (recording.subject.clone(), Mean::default());
-    let found = beats::of(recording, covariates, settings, &mut RecordingRow::default()).ok()?;
+    let found = detection::beats(recording, covariates, settings, &mut RecordingRow::default()).ok()?;
     let usable = found
         .analysed
         .iter()

@@ -11,9 +11,9 @@ mod single;
 mod site;
 mod trace;
 
-use dicrotic_schema::Flag;
 use dicrotic_schema::cohort::Recording;
 use dicrotic_schema::results::{BeatRow, RecordingRow};
+use dicrotic_schema::{Fault, Flag};
 
 use self::settings::{Beats, Mode};
 use self::trace::Trace;
@@ -41,25 +41,13 @@ struct Cut {
     lag: Option<f64>,
 }
 
-/// Finds the beats and says how in `row`, or says why there are none: file, cause and remedy.
-pub(crate) fn of(
-    mut recording: Recording,
-    covariates: Covariates,
-    settings: &Beats,
-    row: &mut RecordingRow,
-) -> Result<Found, String> {
-    match recording.message.take() {
-        Some(message) => Err(message),
-        None => find(recording, covariates, settings, row).map_err(|cause| format!("{}: {cause}", row.file)),
-    }
-}
-
-fn find(
+/// Finds the beats of a recording that was read, and says how in `row`.
+pub(crate) fn beats(
     recording: Recording,
     covariates: Covariates,
     settings: &Beats,
     row: &mut RecordingRow,
-) -> Result<Found, String> {
+) -> Result<Found, Fault> {
     let mut trace = Trace::new(recording, covariates, settings)?;
     row.samples_hash = Some(samples_hash(trace.guide()));
     let mut cut = match single::bounds(&trace, settings)? {

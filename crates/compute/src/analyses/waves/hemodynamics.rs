@@ -1,4 +1,4 @@
-//! The `hemodynamics` step: diameter, velocity and flow over a beat.
+//! Diameter, velocity and flow over a beat.
 
 use dicrotic_pulse::hemodynamics::{reynolds, step_variance, wd1, womersley};
 use dicrotic_pulse::samples::{amplitude, integral, max};

@@ -12,9 +12,9 @@ use dicrotic_schema::results::{ModelledWaveformRow, ModelledWavesRow, Separation
 use super::models::Modelled;
 use super::settings::Flow;
 use super::{Separator, reflection, spectrum};
-use crate::rows::Rows;
+use crate::analyses::waves::named_waves;
 use crate::vessel::Vessel;
-use crate::waves::named_waves;
+use dicrotic_schema::results::Rows;
 
 impl Separator {
     pub(super) fn modelled(&self, vessel: &Vessel, p: &[f64], flow: Flow, found: Modelled, rows: &mut Rows) {

@@ -1,12 +1,13 @@
-//! The `windkessel` step: lumped models fitted to pressure and measured flow.
+//! Lumped models fitted to pressure and measured flow.
 
 use dicrotic_pulse::windkessel::{self, Elements};
-use dicrotic_schema::results::WindkesselRow;
-use dicrotic_schema::{BadSetting, Flag, OneOrMany};
+use dicrotic_schema::results::{Rows, WINDKESSEL, WindkesselRow};
+use dicrotic_schema::{BadSetting, Flag, OneOrMany, Signal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::vessel::Vessel;
+use super::{Analysis, Fills, Plan, Step};
+use crate::case::Case;
 
 /// Windkessel fits, where pressure and flow were both recorded.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -37,16 +38,24 @@ impl Default for Windkessel {
     }
 }
 
-impl Windkessel {
-    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
-        BadSetting::unless_distinct("models", &self.models)?;
-        BadSetting::unless_within("p_inf", self.p_inf.unwrap_or(0.0), 0.0..=200.0, "mmHg")
+impl Analysis for Windkessel {
+    const NEEDS: &[&[Signal]] = &[&[Signal::Pressure], &[Signal::Flow, Signal::Velocity]];
+
+    fn tables() -> Vec<Fills<Windkessel>> {
+        vec![Fills::always(&WINDKESSEL)]
     }
 
-    pub(crate) fn rows(&self, vessel: &Vessel) -> Vec<WindkesselRow> {
-        let Some((p, q)) = vessel.whole(vessel.p).zip(vessel.whole(vessel.q.as_deref())) else {
-            return Vec::new();
-        };
+    fn step(&self, _: &Plan) -> Result<Box<dyn Step>, BadSetting> {
+        BadSetting::unless_distinct("models", &self.models)?;
+        BadSetting::unless_within("p_inf", self.p_inf.unwrap_or(0.0), 0.0..=200.0, "mmHg")?;
+        Ok(Box::new(self.clone()))
+    }
+}
+
+impl Step for Windkessel {
+    fn beat(&self, case: &mut Case, rows: &mut Rows) {
+        let vessel = case.vessel;
+        let Some((p, q)) = vessel.whole(vessel.p).zip(vessel.whole(vessel.q.as_deref())) else { return };
         let row = |model: &Model| {
             let (name, elements) = match model {
                 Model::Wk2 => ("wk2", Elements::Two),
@@ -69,6 +78,6 @@ impl Windkessel {
             row.flags.set(Flag::PInfAtBound, self.p_inf.is_none() && found.p_inf == 0.0);
             row
         };
-        self.models.iter().map(row).collect()
+        rows.windkessel.extend(self.models.iter().map(row));
     }
 }

@@ -5,7 +5,7 @@ use dicrotic_schema::{BadSetting, Nothing, Written, did_you_mean};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::speeds::Method;
+use super::method::Method;
 
 /// Wave speed and wave intensity, for each pair of signals that was recorded.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

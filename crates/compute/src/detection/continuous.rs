@@ -9,7 +9,7 @@ use dicrotic_pulse::ensemble::Ensemble;
 use dicrotic_pulse::landmarks::Artery;
 use dicrotic_pulse::samples::{cubic_at, max, mean, median, min};
 use dicrotic_pulse::tempo::time_scale;
-use dicrotic_schema::{Flag, Signal};
+use dicrotic_schema::{Fault, FaultKind, Flag, Signal};
 
 use super::align::{self, Aligned, Guide};
 use super::settings::{Align, Beats, Mode};
@@ -29,7 +29,7 @@ const IN_STEP: f64 = 0.012;
 /// Beyond this they are not of the same heartbeats at all.
 const OUT_OF_STEP: f64 = 0.03;
 
-pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, String> {
+pub(super) fn cut(trace: &mut Trace, settings: &Beats) -> Result<Cut, Fault> {
     let mode = match settings.mode {
         Mode::Auto if trace.guide != Signal::Pressure => Mode::Each,
         Mode::Each => Mode::Each,
@@ -85,7 +85,7 @@ fn screened(trace: &Trace, settings: &Beats) -> Vec<Cycle> {
     cycles
 }
 
-fn why_none(trace: &Trace, cycles: &[Cycle]) -> String {
+fn why_none(trace: &Trace, cycles: &[Cycle]) -> Fault {
     let mut reasons = BTreeMap::new();
     for reason in cycles.iter().filter_map(|cycle| cycle.rejection) {
         *reasons.entry(reason).or_insert(0) += 1;
@@ -99,9 +99,7 @@ fn why_none(trace: &Trace, cycles: &[Cycle]) -> String {
     };
     let (name, unit, low, high) =
         (trace.guide.name(), trace.guide.unit(), min(trace.guide()), max(trace.guide()));
-    format!(
-        "its {name}, from {low:.2} to {high:.2} {unit}, has no {found}; look at it with `dicrotic inspect`, and check the channel, unit and rate: a beat needs about 12 samples"
-    )
+    FaultKind::Beat.fault(format!("its {name}, from {low:.2} to {high:.2} {unit}, has no {found}"), "look at it with `dicrotic inspect`, and check the channel, unit and rate: a beat needs about 12 samples")
 }
 
 fn average(trace: &Trace, cycles: &[Cycle], ensemble: &Ensemble) -> Beat {

@@ -1,47 +1,15 @@
-//! The `wave_speed` step: every method that the signals allow.
+//! Every method that the signals allow.
 
 use dicrotic_pulse::wave_speed::{self, WaveSpeed};
 use dicrotic_schema::results::{Speed, WaveSpeedRow};
 use dicrotic_schema::{Flag, Flags, Signal};
 
+use super::method::Method;
 use super::settings::{Choice, Waves};
 use crate::beat::Beat;
 use crate::vessel::Vessel;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    PuLoop,
-    LnduLoop,
-    QaLoop,
-    SumOfSquares,
-    BramwellHill,
-    LndpLoop,
-    D2pLoop,
-}
-
 impl Method {
-    pub(super) const ALL: [Method; 7] = [
-        Method::PuLoop,
-        Method::LnduLoop,
-        Method::QaLoop,
-        Method::SumOfSquares,
-        Method::BramwellHill,
-        Method::LndpLoop,
-        Method::D2pLoop,
-    ];
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Method::PuLoop => "pu_loop",
-            Method::LnduLoop => "lndu_loop",
-            Method::QaLoop => "qa_loop",
-            Method::SumOfSquares => "sum_of_squares",
-            Method::BramwellHill => "bramwell_hill",
-            Method::LndpLoop => "lndp_loop",
-            Method::D2pLoop => "d2p_loop",
-        }
-    }
-
     /// The loops of velocity or flow, which a reflection biases in opposite ways.
     const FLOW_LOOPS: [Method; 3] = [Method::PuLoop, Method::LnduLoop, Method::QaLoop];
 

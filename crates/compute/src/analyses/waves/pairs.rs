@@ -1,43 +1,39 @@
-//! The `waves_*` step: each pair of signals, measured or excess, through the same analysis.
-
-mod hemodynamics;
-pub(crate) mod settings;
-mod speeds;
+//! Each pair of signals, measured or excess, through the same analysis.
 
 use dicrotic_pulse::intensity::{self, Intensity};
 use dicrotic_pulse::samples::{integral, mean};
 use dicrotic_pulse::{PA_PER_MMHG, separation, wave_speed};
-use dicrotic_schema::results::{NamedWaves, PowerRow, Wave, WavesRow};
+use dicrotic_schema::results::{NamedWaves, PowerRow, Rows, Wave, WavesRow};
 use dicrotic_schema::{Flag, Flags, Label, Signal};
 
-use self::settings::{Choice, Waves};
-pub(crate) use self::speeds::loop_flags;
-use self::speeds::{Estimate, Method, Speeds};
+use super::hemodynamics;
+use super::method::Method;
+use super::settings::{Choice, Waves};
+use super::speeds::{Estimate, Speeds};
 use crate::beat::Beat;
-use crate::reservoir::Split;
-use crate::rows::Rows;
+use crate::case::Excess;
 use crate::vessel::Vessel;
-use crate::waveforms::Waveforms;
+use crate::waveforms::{MEASURED, Waveforms};
 
-/// The wave analysis of one beat.
-pub(crate) struct WaveAnalysis<'a> {
+/// The pairs of signals of one beat.
+pub(crate) struct Pairs<'a> {
     vessel: &'a Vessel<'a>,
     beat: &'a Beat,
     settings: &'a Waves,
     speeds: Speeds,
 }
 
-impl<'a> WaveAnalysis<'a> {
-    pub(crate) fn new(vessel: &'a Vessel<'a>, settings: &'a Waves) -> WaveAnalysis<'a> {
-        WaveAnalysis { vessel, beat: vessel.beat, settings, speeds: Speeds::of(vessel, settings) }
+impl<'a> Pairs<'a> {
+    pub(crate) fn new(vessel: &'a Vessel<'a>, settings: &'a Waves) -> Pairs<'a> {
+        Pairs { vessel, beat: vessel.beat, settings, speeds: Speeds::of(vessel, settings) }
     }
 
     /// Every pair of the unsplit signals, whose variant is `measured`.
-    pub(crate) fn measured(&self, measured: &Label, rows: &mut Rows, curves: &mut Waveforms) {
+    pub(crate) fn measured(&self, rows: &mut Rows, curves: &mut Waveforms) {
         let (Vessel { beat, p, d, a, u, q, .. }, density) = (self.vessel, self.settings.density);
         rows.wave_speed.extend(self.speeds.rows(beat, density));
         rows.hemodynamics.extend(hemodynamics::row(self.vessel, self.settings));
-        let start = |flags| self.row(measured, flags);
+        let start = |flags| self.row(&MEASURED, flags);
         if let Some((p, q)) = p.zip(q.as_deref()) {
             rows.waves_pq.push(self.power(start(self.vessel.flow_flags()), p, q, curves));
         }
@@ -81,25 +77,25 @@ impl<'a> WaveAnalysis<'a> {
     }
 
     /// The excess signals of one variant; there is no row without velocity.
-    pub(crate) fn excess(&self, split: &Split, curves: &mut Waveforms) -> Option<WavesRow> {
+    pub(crate) fn excess(&self, excess: &mut Excess) -> Option<WavesRow> {
         self.vessel.u.as_ref()?;
         let (mut row, measured) = (
-            self.row(&split.row.variant, split.row.flags | self.beat.shape_flags()),
+            self.row(&excess.variant, excess.flags | self.beat.shape_flags()),
             self.speeds.chosen(Method::PuLoop),
         );
         row.c_method = measured.method;
-        let Some((pex, uex)) = split.pex.as_deref().zip(split.uex.as_deref()) else { return Some(row) };
+        let Some((pex, uex)) = excess.pex.as_deref().zip(excess.uex.as_deref()) else { return Some(row) };
         let own = match self.settings.wave_speed {
             Choice::OwnLoop => Some(Method::PuLoop),
             Choice::Method(method) => Some(method),
             Choice::Fixed(_) => None,
         };
         let own = own.and_then(|method| {
-            method.of_pressure_and_velocity(self.beat, pex, uex, split.notch, self.settings)
+            method.of_pressure_and_velocity(self.beat, pex, uex, excess.notch, self.settings)
         });
         // Taking out the reservoir leaves the early reflection in the loop.
         let speed = own.map_or(measured, |own| Estimate { doubts: measured.doubts, ..own });
-        Some(self.pressure_and_velocity(row, (pex, uex), 0.0, split.notch, speed, curves))
+        Some(self.pressure_and_velocity(row, (pex, uex), 0.0, excess.notch, speed, &mut excess.curves))
     }
 
     fn pressure_and_velocity(

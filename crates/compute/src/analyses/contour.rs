@@ -1,12 +1,14 @@
-//! The `contour` step: pulse wave analysis.
+//! Pulse wave analysis.
 
 use dicrotic_pulse::contour::{Areas, Augmentation, Pulse, PulseType, SystolicWaves};
-use dicrotic_schema::results::ContourRow;
+use dicrotic_schema::results::{CONTOUR, ContourRow, Rows};
 use dicrotic_schema::{BadSetting, Flag, Signal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::{Analysis, Fills, Plan, Step};
 use crate::beat::Beat;
+use crate::case::Case;
 
 /// Pulse wave analysis of pressure.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -22,19 +24,33 @@ impl Default for Contour {
     }
 }
 
-impl Contour {
-    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
-        BadSetting::unless_within("aix_75_slope", self.aix_75_slope, 0.0..=2.0, "percentage points per bpm")
+impl Analysis for Contour {
+    const NEEDS: &[&[Signal]] = &[&[Signal::Pressure]];
+
+    fn tables() -> Vec<Fills<Contour>> {
+        vec![Fills::always(&CONTOUR)]
     }
 
+    fn step(&self, _: &Plan) -> Result<Box<dyn Step>, BadSetting> {
+        BadSetting::unless_within("aix_75_slope", self.aix_75_slope, 0.0..=2.0, "percentage points per bpm")?;
+        Ok(Box::new(self.clone()))
+    }
+}
+
+impl Step for Contour {
+    fn beat(&self, case: &mut Case, rows: &mut Rows) {
+        rows.contour.push(self.row(case.vessel.beat, case.covariates.text(&["sex", "gender"])));
+    }
+}
+
+impl Contour {
     /// `sex` is the recording's covariate of that name, as it was written.
-    pub(crate) fn row(&self, beat: &Beat, sex: Option<&str>) -> Option<ContourRow> {
+    fn row(&self, beat: &Beat, sex: Option<&str>) -> ContourRow {
         let mut row = ContourRow::default();
         (row.key, row.flags) = (beat.key.clone(), beat.shape_flags());
-        beat.pressure()?;
         let Some(pulse) = beat.pulse(Signal::Pressure) else {
             row.flags |= Flag::SignalUnusable;
-            return Some(row);
+            return row;
         };
         (row.pp, row.peak_time) = (Some(pulse.pulse_pressure()), Some(pulse.peak().time));
         (row.form_factor, row.dpdt_max) = (Some(pulse.form_factor()), Some(pulse.max_slope()));
@@ -43,7 +59,7 @@ impl Contour {
         let Some((notch, areas)) = beat.ejection_steps().and_then(|notch| Some((notch, pulse.areas(notch)?)))
         else {
             row.flags |= Flag::NoNotch;
-            return Some(row);
+            return row;
         };
         let (ejection, heart_rate) = (notch as f64 * beat.dt, beat.heart_rate());
         phases(&mut row, &areas, ejection, beat.period());
@@ -59,7 +75,7 @@ impl Contour {
             None => row.flags |= Flag::NoShoulder,
         }
         row.flags.set(Flag::NoInflection, row.aix_d2.is_none());
-        Some(row)
+        row
     }
 
     fn augmentation(&self, row: &mut ContourRow, waves: &SystolicWaves, dbp: f64, heart_rate: f64) {

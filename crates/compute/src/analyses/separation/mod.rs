@@ -1,27 +1,31 @@
-//! The `separation` and `impedance` step: forward and backward pressure, by measured or modelled flow.
+//! Forward and backward pressure, by measured or modelled flow.
 
 mod modelled;
 mod models;
-pub(crate) mod settings;
-pub(crate) mod templates;
+mod settings;
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use dicrotic_pulse::flow_models::peak_share;
 use dicrotic_pulse::impedance::{Spectrum, zc_of_slope};
 use dicrotic_pulse::separation::{self, Reflection};
-use dicrotic_schema::results::{ImpedanceRow, SeparationRow};
-use dicrotic_schema::{BadSetting, Flag};
+use dicrotic_schema::results::{
+    IMPEDANCE, ImpedanceRow, Rows, SEPARATION, SeparationRow, WAVEFORMS_MODELLED, WAVES_MODELLED,
+    WINDKESSEL_FLOW,
+};
+use dicrotic_schema::{BadSetting, Flag, Signal};
 
 use self::models::Models;
-use self::settings::{Flow, Rule, Separation, Template};
-use self::templates::Templates;
+use self::settings::{Flow, Rule};
+pub use self::settings::{Separation, Template};
+use super::waves::{Waves, loop_flags};
+use super::{Analysis, Fills, Plan, Step};
 use crate::beat::Beat;
-use crate::rows::Rows;
-use crate::settings::{Settings, Waves};
+use crate::case::Case;
+use crate::templates::Templates;
 use crate::variants::{self, Variant};
 use crate::vessel::Vessel;
-use crate::waves::loop_flags;
 
 /// Harmonics are reported up to this number, or up to [`BAND_END`] if that is further.
 const HARMONICS: usize = 15;
@@ -30,35 +34,63 @@ const HARMONICS: usize = 15;
 const BAND_END: f64 = 10.0;
 
 /// The section, with all that it takes from elsewhere.
-pub(crate) struct Separator {
+struct Separator {
     settings: Separation,
     waves: Waves,
     wants_curves: bool,
     /// The variant of the `excess` flow.
     variant: Variant,
     /// `None` until those of a file or a cohort are supplied.
-    pub(crate) templates: Option<Templates>,
+    templates: Option<Arc<Templates>>,
 }
 
-impl Separator {
-    /// `fitted` are the variants of the `[reservoir]` section.
-    pub(crate) fn new(
-        section: &Separation,
-        all: &Settings,
-        fitted: &[Variant],
-    ) -> Result<Separator, BadSetting> {
-        let variant = variants::find(&section.reservoir_variant, fitted)
-            .map_err(|bad| bad.within("reservoir_variant"))?;
-        Ok(Separator {
-            settings: section.clone(),
-            waves: all.waves.clone().unwrap_or_default(),
-            wants_curves: all.waveforms,
-            variant,
-            templates: (section.template() == Some(&Template::Builtin)).then(Templates::builtin),
-        })
+impl Analysis for Separation {
+    const NEEDS: &[&[Signal]] = &[&[Signal::Pressure]];
+
+    fn tables() -> Vec<Fills<Separation>> {
+        vec![
+            Fills::always(&SEPARATION),
+            Fills::when(
+                &IMPEDANCE,
+                |own, _| own.measures_flow(),
+                "a [separation] section with the flow `measured`",
+            ),
+            Fills::when(
+                &WAVES_MODELLED,
+                |own, _| own.models_flow(),
+                "a flow model to `flows` under [separation]",
+            ),
+            Fills::when(
+                &WINDKESSEL_FLOW,
+                |own, _| own.fits_windkessel(),
+                "`windkessel` to `flows` under [separation]",
+            ),
+            Fills::when(
+                &WAVEFORMS_MODELLED,
+                |own, all| all.waveforms && own.models_flow(),
+                "`waveforms = true` under [output], and a flow model under [separation]",
+            ),
+        ]
     }
 
-    pub(crate) fn analyse(&self, vessel: &Vessel, rows: &mut Rows) {
+    fn step(&self, plan: &Plan) -> Result<Box<dyn Step>, BadSetting> {
+        self.validate()?;
+        let variant = variants::find(&self.reservoir_variant, &plan.variants)
+            .map_err(|bad| bad.within("reservoir_variant"))?;
+        let builtin = (self.template() == Some(&Template::Builtin)).then(|| Arc::new(Templates::builtin()));
+        Ok(Box::new(Separator {
+            settings: self.clone(),
+            waves: plan.settings.waves.clone().unwrap_or_default(),
+            wants_curves: plan.settings.waveforms,
+            variant,
+            templates: plan.templates.clone().or(builtin),
+        }))
+    }
+}
+
+impl Step for Separator {
+    fn beat(&self, case: &mut Case, rows: &mut Rows) {
+        let vessel = case.vessel;
         let Some(p) = vessel.p else { return };
         let models = Models::new(self, vessel, p);
         for &flow in self.settings.flows.iter() {
@@ -69,7 +101,9 @@ impl Separator {
         }
         rows.windkessel_flow.extend(self.settings.fits_windkessel().then(|| models.windkessel_row()));
     }
+}
 
+impl Separator {
     fn measured(&self, vessel: &Vessel, p: &[f64], rows: &mut Rows) {
         let (beat, Some(q)) = (vessel.beat, vessel.flow_or_velocity()) else { return };
         let mut row = SeparationRow::default();

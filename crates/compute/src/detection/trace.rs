@@ -8,7 +8,7 @@ use dicrotic_pulse::samples::{max, min};
 use dicrotic_pulse::smoothing::SavitzkyGolay;
 use dicrotic_schema::cohort::Recording;
 use dicrotic_schema::results::BeatKey;
-use dicrotic_schema::{Flag, Flags, Signal};
+use dicrotic_schema::{Fault, FaultKind, Flag, Flags, Signal};
 
 use super::settings::{Beats, Filter};
 use crate::beat::{Beat, ShouldersFrom, Signals};
@@ -42,18 +42,23 @@ impl Trace {
         mut about: Recording,
         covariates: Covariates,
         settings: &Beats,
-    ) -> Result<Trace, String> {
+    ) -> Result<Trace, Fault> {
         let rate = about.sample_rate.filter(|rate| *rate > 0.0 && rate.is_finite());
-        let rate = rate.ok_or("it has no sampling rate; set input.sample_rate_hz")?;
+        let rate = rate
+            .ok_or_else(|| FaultKind::Clock.fault("it has no sampling rate", "set input.sample_rate_hz"))?;
         if !POSSIBLE_RATE.contains(&rate) {
-            return Err(format!(
-                "it is sampled at {rate:.4} Hz, and a pulse needs 10 Hz to 100 kHz; check the time unit and the rate"
+            return Err(FaultKind::Clock.fault(
+                format!("it is sampled at {rate:.4} Hz, and a pulse needs 10 Hz to 100 kHz"),
+                "check the time unit and the rate",
             ));
         }
         let dt = 1.0 / rate;
-        let guide = GUIDES.into_iter().find(|&signal| about.signal(signal).is_some()).ok_or(
-            "it has no pressure, diameter or area in which to find a beat; name one under [input.channels]",
-        )?;
+        let guide = GUIDES.into_iter().find(|&signal| about.signal(signal).is_some()).ok_or_else(|| {
+            FaultKind::Channel.fault(
+                "it has no pressure, diameter or area in which to find a beat",
+                "name one under [input.channels]",
+            )
+        })?;
         let part = part(&about, guide, dt, settings)?;
 
         let (mut signals, mut flags, mut bridged) = (Signals::default(), about.flags, Vec::new());
@@ -65,8 +70,9 @@ impl Trace {
             match (is_flat(&samples), signal == guide) {
                 (true, true) => {
                     let (name, level, unit) = (signal.name(), samples[0], signal.unit());
-                    return Err(format!(
-                        "its {name} is flat at {level} {unit}; check the channel and the transducer"
+                    return Err(FaultKind::Channel.fault(
+                        format!("its {name} is flat at {level} {unit}"),
+                        "check the channel and the transducer",
                     ));
                 }
                 (true, false) => flags |= Flag::SignalUnusable,
@@ -158,7 +164,7 @@ impl Trace {
 }
 
 /// The samples to analyse: those in the time range, from the guide's first on.
-fn part(recording: &Recording, guide: Signal, dt: f64, settings: &Beats) -> Result<Range<usize>, String> {
+fn part(recording: &Recording, guide: Signal, dt: f64, settings: &Beats) -> Result<Range<usize>, Fault> {
     let (samples, origin) =
         (recording.signal(guide).unwrap_or_default(), recording.start_time.unwrap_or(0.0));
     let (from, to) = (recording.start_s.or(settings.start_s), recording.end_s.or(settings.end_s));
@@ -169,13 +175,13 @@ fn part(recording: &Recording, guide: Signal, dt: f64, settings: &Beats) -> Resu
     );
     match samples.iter().take(end).skip(start).position(|x| x.is_finite()) {
         Some(first) => Ok(start + first..end),
-        None if from.is_none() && to.is_none() => {
-            Err(format!("its {} has no samples; export the recording again", guide.name()))
-        }
+        None if from.is_none() && to.is_none() => Err(FaultKind::Channel
+            .fault(format!("its {} has no samples", guide.name()), "export the recording again")),
         None => {
             let last = origin + samples.len().saturating_sub(1) as f64 * dt;
-            Err(format!(
-                "it runs from {origin:.3} to {last:.3} s, and has no samples from start_s to end_s; give those in the file's own time"
+            Err(FaultKind::Study.fault(
+                format!("it runs from {origin:.3} to {last:.3} s, and has no samples from start_s to end_s"),
+                "give those in the file's own time",
             ))
         }
     }

@@ -9,8 +9,8 @@ use dicrotic_schema::{Flag, Flags, Signal};
 
 use super::Separator;
 use super::settings::{Apex, Flow};
+use crate::analyses::reservoir::Fits;
 use crate::beat::Beat;
-use crate::reservoir::Sweep;
 use crate::vessel::Vessel;
 
 /// What one model made of a beat.
@@ -109,7 +109,7 @@ impl<'a> Models<'a> {
     fn excess(&self, found: &mut Modelled) -> Result<Vec<f64>, Flag> {
         // Without velocity, whose flags do not concern this flow.
         let vessel = self.vessel.pressure_alone();
-        let split = Sweep::new(&vessel).ok_or(Flag::NoFit)?.split(&self.separator.variant);
+        let split = Fits::new(&vessel).ok_or(Flag::NoFit)?.split(&self.separator.variant);
         found.flags |= split.row.flags;
         split.pex.filter(|pex| max(&pex[self.beat.foot..]) > 0.0).ok_or(Flag::NoFit)
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use dicrotic_pulse::landmarks::Artery;
 use dicrotic_pulse::samples::{amplitude, max, median, min};
-use dicrotic_schema::{Flag, Signal};
+use dicrotic_schema::{Fault, FaultKind, Flag, Signal};
 
 use super::trace::Trace;
 use crate::beat::Beat;
@@ -40,17 +40,19 @@ fn usual_pressures(artery: Option<Artery>) -> [f64; 4] {
     if artery == Some(Artery::Pulmonary) { [0.0, 10.0, 4.0, 150.0] } else { [35.0, 70.0, 10.0, 250.0] }
 }
 
-pub(super) fn plausible(beat: &mut Beat, trace: &Trace) -> Result<(), String> {
+pub(super) fn plausible(beat: &mut Beat, trace: &Trace) -> Result<(), Fault> {
     let (period, heart_rate, guide) = (beat.period(), beat.heart_rate(), trace.guide);
     if !POSSIBLE_PERIOD.contains(&period) {
-        return Err(format!(
-            "its beat lasts {period:.4} s, and a beat lasts 0.06 to 3 s; check the time unit and the sampling rate"
+        return Err(FaultKind::Clock.fault(
+            format!("its beat lasts {period:.4} s, and a beat lasts 0.06 to 3 s"),
+            "check the time unit and the sampling rate",
         ));
     }
     if beat.end - beat.foot < MIN_STEPS {
         let samples = beat.end - beat.foot + 1;
-        return Err(format!(
-            "its beat has only {samples} samples; export it whole, with at least 12 samples a beat"
+        return Err(FaultKind::Clock.fault(
+            format!("its beat has only {samples} samples"),
+            "export it whole, with at least 12 samples a beat",
         ));
     }
     let mut flags = beat.flags;
@@ -83,8 +85,9 @@ pub(super) fn plausible(beat: &mut Beat, trace: &Trace) -> Result<(), String> {
         if !possible_size(signal).contains(&high.max(-low)) {
             if signal == guide {
                 let (name, unit) = (signal.name(), signal.unit());
-                return Err(format!(
-                    "its {name} runs from {low:.4} to {high:.4} {unit}, which is implausible; check the unit"
+                return Err(FaultKind::Unit.fault(
+                    format!("its {name} runs from {low:.4} to {high:.4} {unit}, which is implausible"),
+                    "check the unit",
                 ));
             }
             flags |= Flag::ImplausibleUnit;

@@ -1,0 +1,41 @@
+//! Wave speed, wave intensity and hemodynamics.
+
+mod hemodynamics;
+mod method;
+mod pairs;
+mod settings;
+mod speeds;
+
+use dicrotic_schema::results::{HEMODYNAMICS, Rows, WAVE_SPEED, WAVES_AU, WAVES_DU, WAVES_PQ, WAVES_PU};
+use dicrotic_schema::{BadSetting, Signal};
+
+use self::pairs::Pairs;
+pub(super) use self::pairs::named_waves;
+pub use self::settings::Waves;
+pub(super) use self::speeds::loop_flags;
+use super::{Analysis, Fills, Plan, Step};
+use crate::case::Case;
+
+impl Analysis for Waves {
+    /// Each method and pair goes ahead if it has its own signals.
+    const NEEDS: &[&[Signal]] = &[];
+
+    fn tables() -> Vec<Fills<Waves>> {
+        [&WAVE_SPEED, &WAVES_PU, &WAVES_DU, &WAVES_AU, &WAVES_PQ, &HEMODYNAMICS]
+            .map(|table| Fills::always(table))
+            .into()
+    }
+
+    fn step(&self, _: &Plan) -> Result<Box<dyn Step>, BadSetting> {
+        self.validate()?;
+        Ok(Box::new(self.clone()))
+    }
+}
+
+impl Step for Waves {
+    fn beat(&self, case: &mut Case, rows: &mut Rows) {
+        let pairs = Pairs::new(case.vessel, self);
+        pairs.measured(rows, &mut case.curves);
+        rows.waves_pu.extend(case.excesses.iter_mut().filter_map(|excess| pairs.excess(excess)));
+    }
+}
