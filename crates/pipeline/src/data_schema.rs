@@ -6,26 +6,19 @@ use std::path::Path;
 
 use arrow_schema::DataType;
 use dicrotic_schema::cohort::COHORT;
-use dicrotic_schema::variants::VARIANTS;
-use dicrotic_schema::{Column, FORMAT_VERSION, Flag, Table, results, sensitivity, summaries};
+use dicrotic_schema::{Column, FORMAT_VERSION, Flag, Table};
 use serde_json::{Value, json};
 
+use crate::operations::run_folder;
 use crate::settings::Settings;
 
 const UPDATE: &str = "DICROTIC_UPDATE_SCHEMA";
 
+/// Each table with its path, less the extension. The stored cohort comes before those in folders.
 fn tables() -> Vec<(String, &'static Table)> {
-    let own = results::tables()
-        .into_iter()
-        .chain([&*VARIANTS, &*COHORT])
-        .map(|table| (table.name().to_owned(), table));
-    own.chain(summaries::tables().into_iter().map(|table| (format!("stats/{}", table.name()), table)))
-        .chain(
-            sensitivity::tables()
-                .into_iter()
-                .map(|table| (format!("{}/{}", sensitivity::FOLDER, table.name()), table)),
-        )
-        .collect()
+    let named = run_folder::tables().map(|(table, path)| (path.replace(".parquet", ""), table));
+    let (nested, top): (Vec<_>, Vec<_>) = named.partition(|(path, _)| path.contains('/'));
+    [top, vec![(COHORT.name().to_owned(), &*COHORT)], nested].concat()
 }
 
 fn type_name(column: &Column) -> &'static str {

@@ -14,19 +14,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each module uses only those above it.
-mod error;
-
-mod feedback;
-mod settings;
-
-mod pipeline;
-
-mod operations;
-
 mod commands;
 #[cfg(test)]
 mod data_schema;
+mod error;
+mod feedback;
+mod operations;
+mod pipeline;
+mod settings;
 
 pub use commands::export::Export;
 pub use commands::inspect::{FoundBeat, Inspection, Trace};

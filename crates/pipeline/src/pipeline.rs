@@ -41,17 +41,16 @@ impl Pipeline {
     /// signals allow: a folder, a glob, a recording, a manifest or a stored cohort.
     pub fn open(path: impl AsRef<Path>) -> Result<Pipeline> {
         let path = path.as_ref();
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) || path.is_dir()
-        {
+        let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        if !is_toml || path.is_dir() {
             let everything = Pipeline::new(None, include_str!("settings/everything.toml"))?;
             return Ok(Pipeline { asks_for_stats: false, ..everything.input(path) });
         }
         let name = path.display().to_string();
         let unreadable = |error| Error::settings(format!("{name} cannot be read: {error}; check its path"));
         if fs::metadata(path).map_err(unreadable)?.len() > MAX_FILE_SIZE {
-            return Err(Error::settings(format!(
-                "{name} is over 1 MiB, so it is not a pipeline file; check its path"
-            )));
+            let message = format!("{name} is over 1 MiB, so it is not a pipeline file; check its path");
+            return Err(Error::settings(message));
         }
         let text = dicrotic_ingest::decode_text(&fs::read(path).map_err(unreadable)?);
         let text = text.map_err(|cause| Error::settings(format!("{name}: {cause}")))?;
@@ -88,11 +87,11 @@ impl Pipeline {
     /// relative to the working directory.
     pub fn set(mut self, assignment: &str) -> Result<Pipeline> {
         let (key, value) = document::assignment(assignment)?;
-        let value = match (key, document::value_of(value)) {
-            ("input.files" | "input.manifest" | "input.covariates", Value::Integer(_) | Value::Float(_)) => {
-                value.trim().into()
-            }
-            (_, value) => value,
+        // A path may look like a number.
+        let is_path = matches!(key, "input.files" | "input.manifest" | "input.covariates");
+        let value = match document::value_of(value) {
+            Value::Integer(_) | Value::Float(_) if is_path => value.trim().into(),
+            value => value,
         };
         if matches!(key, "input.files" | "input.manifest") {
             self.document.remove("input", "files");
@@ -154,10 +153,8 @@ impl Pipeline {
     pub(crate) fn carry_out<T: Send>(&self, command: impl FnOnce(Settings) -> Result<T> + Send) -> Result<T> {
         let settings = self.settings()?;
         if self.threads > MAX_THREADS {
-            return Err(Error::settings(format!(
-                "--threads {}: the limit is {MAX_THREADS}; give the number of cores",
-                self.threads
-            )));
+            let rule = format!("the limit is {MAX_THREADS}; give the number of cores");
+            return Err(Error::settings(format!("--threads {}: {rule}", self.threads)));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool = pool.map_err(|error| {

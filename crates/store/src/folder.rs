@@ -65,7 +65,7 @@ impl Folder {
     /// The table as this author left it earlier.
     pub fn earlier_table(&self, table: &'static Table) -> Option<TableFile> {
         let file = file_of(table);
-        TableFile::open(table, &self.root, self.ownership.is_authors(&file).then_some(&file)?).ok()
+        if self.ownership.is_authors(&file) { TableFile::open(table, &self.root, &file).ok() } else { None }
     }
 
     /// The files, other than Parquet and JSON, that this author wrote here earlier.

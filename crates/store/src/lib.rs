@@ -16,7 +16,7 @@ mod table_writer;
 
 pub use assembly::{Assembly, Origin};
 pub use chunks::{Chunk, SavedChunks};
-pub use error::{Cause, Error};
+pub use error::{Cause, Error, Result};
 pub use fingerprint::Fingerprinted;
 pub use folder::Folder;
 pub use run_json::{HashedFile, RunJson};

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use crate::error::{Cause, Error, Result};
 use crate::{PROGRAM, Shard, VERSION, WrittenFile};
 
-/// The keys of `run.json`, in order. `docs/outputs.md` explains them.
+/// The keys of `run.json`, in order. `program` comes first, since it marks the file as dicrotic's.
 #[derive(Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 #[expect(missing_docs)]

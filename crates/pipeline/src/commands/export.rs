@@ -42,9 +42,8 @@ impl Results {
         let formats = what.formats().map_err(refused)?;
         let tables: Vec<Exportable> = self.tables.iter().map(Exportable).collect();
         let sheets = what.sheets(&tables, &mut warnings).map_err(refused)?;
-        let codebook =
-            dicrotic_export::codebook(if what.wide { "wide_codebook" } else { "codebook" }, &sheets);
-        let codebook = codebook.map_err(refused)?;
+        let name = if what.wide { "wide_codebook" } else { "codebook" };
+        let codebook = dicrotic_export::codebook(name, &sheets).map_err(refused)?;
 
         let mut jobs: Vec<(Format, &Sheet)> =
             formats.iter().flat_map(|&format| sheets.iter().map(move |sheet| (format, sheet))).collect();
@@ -56,11 +55,9 @@ impl Results {
         let planned: Vec<String> = jobs.iter().map(|(format, sheet)| format.file(sheet)).collect();
         let folder = Folder::open(out, "export", &planned).map_err(Error::store)?;
         let write = |(format, sheet): &(Format, &Sheet)| {
-            let file = format.file(sheet);
-            folder
-                .write_with(&file, |out| format.write(sheet, out).map_err(io::Error::other))
-                .map_err(Error::store)?;
-            Ok(WrittenFile::new(file, Some(sheet.rows())))
+            let write = |out: &mut _| format.write(sheet, out).map_err(io::Error::other);
+            let file = folder.write_with(&format.file(sheet), write).map_err(Error::store)?;
+            Ok(WrittenFile::new(file.path, Some(sheet.rows())))
         };
         let files: Vec<WrittenFile> = jobs.par_iter().with_max_len(1).map(write).collect::<Result<_>>()?;
         warnings.extend(self.stale_files(&folder, &planned));
@@ -70,12 +67,11 @@ impl Results {
 
     /// Earlier exports stay, since users add one format to another. Those of an earlier run would mislead.
     fn stale_files(&self, folder: &Folder, planned: &[String]) -> Option<String> {
-        let age = |path: PathBuf| fs::metadata(path).and_then(|file| file.modified()).ok();
-        let run = age(self.folder.join(RunJson::FILE))?;
+        let modified = |path: PathBuf| fs::metadata(path).and_then(|file| file.modified()).ok();
+        let run = modified(self.folder.join(RunJson::FILE))?;
+        let is_older = |file: &String| modified(folder.root().join(file)).is_some_and(|time| time < run);
         let mut stale = folder.earlier_files();
-        stale.retain(|file| {
-            !planned.contains(file) && age(folder.root().join(file)).is_some_and(|file| file < run)
-        });
+        stale.retain(|file| !planned.contains(file) && is_older(file));
         let more = if stale.len() > 1 { format!(" and {} more", stale.len() - 1) } else { String::new() };
         Some(format!(
             "exported before this run, and left unchanged: {}{more}; export again or delete what is out of date",

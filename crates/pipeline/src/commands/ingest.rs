@@ -1,9 +1,10 @@
 //! `ingest`: a cohort stored as one Parquet file.
 
+use std::ops::Range;
 use std::path::Path;
 
 use dicrotic_schema::cohort::COHORT;
-use dicrotic_store::Folder;
+use dicrotic_store::{self as store, Folder};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
@@ -21,50 +22,54 @@ impl Pipeline {
     /// that ends in `.parquet`.
     pub fn ingest(&self, out: impl AsRef<Path>) -> Result<Outcome> {
         let out = out.as_ref();
-        self.carry_out(|settings| ingest(self, settings, out))
+        self.carry_out(|settings| {
+            let is_file = out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet"));
+            let (out, file) = match (out.parent(), out.file_name().and_then(|name| name.to_str())) {
+                (Some(parent), Some(name)) if is_file => (parent, name),
+                _ => (out, "cohort.parquet"),
+            };
+            write(self, &settings, &Recordings::open(self, &settings, out)?, out, file).map_err(Error::store)
+        })
     }
 }
 
-fn ingest(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> {
-    let named = out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet"));
-    let (out, file) = match (out.parent(), out.file_name().and_then(|name| name.to_str())) {
-        (Some(parent), Some(name)) if named => (parent, name),
-        _ => (out, "cohort.parquet"),
+fn write(
+    pipeline: &Pipeline,
+    settings: &Settings,
+    cohort: &Recordings,
+    out: &Path,
+    file: &str,
+) -> store::Result<Outcome> {
+    let folder = Folder::open(out, "ingest", &[file])?;
+    let read = |rows: Range<usize>| {
+        let joined = cohort.with_covariates(&cohort.source().read(rows.clone()), rows.start);
+        joined.map_err(|error| store::Error::writing(&out.join(file), error))
     };
-    let cohort = Recordings::open(pipeline, &settings, out)?;
-    let folder = Folder::open(out, "ingest", &[file]).map_err(Error::store)?;
-    let joined = |rows: &_, first| {
-        cohort.with_covariates(rows, first).map_err(|error| Error::writing(&out.join(file), error))
-    };
-    let mut writer = folder
-        .start_table(file, &COHORT, joined(&cohort.source().read(0..0), 0)?.schema())
-        .map_err(Error::store)?;
-    let mut outcome = Outcome { simulated: settings.simulate.is_some(), ..Outcome::default() };
+    let mut writer = folder.start_table(file, &COHORT, read(0..0)?.schema())?;
+    let mut outcome = Outcome::of(out, Vec::new());
     let (mut group, mut bytes) = (Vec::new(), 0);
 
-    pipeline.notify(Progress::Started(cohort.source().count()));
     let (count, step) = (cohort.source().count(), 4 * rayon::current_num_threads());
-    for chunk in (0..count).step_by(step).map(|first| first..count.min(first + step)) {
-        let read = |row: usize| joined(&cohort.source().read(row..row + 1), row);
-        for row in chunk.clone().into_par_iter().map(read).collect::<Result<Vec<_>>>()? {
+    pipeline.notify(Progress::Started(count));
+    for first in (0..count).step_by(step) {
+        let rows = (first..count.min(first + step)).into_par_iter().map(|row| read(row..row + 1));
+        for row in rows.collect::<store::Result<Vec<_>>>()? {
             outcome.count(&row);
             let own = &row.columns()[..COHORT.columns().len()];
             bytes += own.iter().map(|column| column.get_buffer_memory_size()).sum::<usize>();
             group.push(row);
             if bytes >= GROUP_BYTES || group.len() >= GROUP_RECORDINGS {
-                writer.append(&std::mem::take(&mut group)).map_err(Error::store)?;
+                writer.append(&std::mem::take(&mut group))?;
                 bytes = 0;
             }
         }
-        pipeline.notify(Progress::Advanced(chunk.len()));
+        pipeline.notify(Progress::Advanced(step.min(count - first)));
     }
-    writer.append(&group).map_err(Error::store)?;
-    if let Recordings::Read(cohort, _) = &cohort {
+    writer.append(&group)?;
+    if let Recordings::Read(cohort, _) = cohort {
         writer.note(frozen_input::KEY, &frozen_input::note(cohort, &settings.input));
     }
-    outcome.files = vec![folder.finish_table(writer).map_err(Error::store)?.file()];
-    outcome.folder = out.to_owned();
-    outcome.warnings = cohort.warnings();
-    folder.commit(&outcome.files, Vec::new()).map_err(Error::store)?;
-    Ok(outcome)
+    let files = vec![folder.finish_table(writer)?.file()];
+    folder.commit(&files, Vec::new())?;
+    Ok(Outcome { files, warnings: cohort.warnings(), simulated: settings.simulate.is_some(), ..outcome })
 }

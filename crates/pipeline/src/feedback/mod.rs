@@ -69,10 +69,8 @@ impl Outcome {
         self.recordings += rows.num_rows();
         for ((recording, message), flags) in text("recording").zip(text("message")).zip(text("flags")) {
             if let Some(message) = message {
-                self.failures.push(Failure {
-                    recording: recording.unwrap_or_default().to_owned(),
-                    message: message.to_owned(),
-                });
+                let recording = recording.unwrap_or_default().to_owned();
+                self.failures.push(Failure { recording, message: message.to_owned() });
                 continue;
             }
             for flag in flags.unwrap_or_default().split_terminator(';') {

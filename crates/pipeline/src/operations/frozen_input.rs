@@ -30,10 +30,8 @@ pub(crate) fn check(cohort: &Cohort, input: &Input) -> Result<Vec<String>, BadSe
         match stored.get(&key) {
             Some(earlier) if *earlier == value => {}
             Some(earlier) => {
-                return Err(BadSetting::new(
-                    key,
-                    format!("{file} was stored with {earlier} for this; {REMEDY}"),
-                ));
+                let message = format!("{file} was stored with {earlier} for this; {REMEDY}");
+                return Err(BadSetting::new(key, message));
             }
             None => warnings.push(format!("input.{key} cannot change how {file} was read; {REMEDY}")),
         }

@@ -49,7 +49,7 @@ impl Results {
         let record = RunJson::read(&folder).map_err(Error::store)?;
         let listed =
             tables().filter(|(_, path)| record.files.iter().any(|file| file.path == Path::new(path)));
-        let tables = listed.map(|(table, path)| TableFile::open(table, &folder, &path));
-        Ok(Results { tables: tables.collect::<Result<_, _>>().map_err(Error::store)?, folder, record })
+        let open = |(table, path): (_, String)| TableFile::open(table, &folder, &path).map_err(Error::store);
+        Ok(Results { tables: listed.map(open).collect::<Result<_>>()?, folder, record })
     }
 }

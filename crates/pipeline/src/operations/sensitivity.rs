@@ -54,10 +54,8 @@ fn chosen(section: &Sensitivity, analyser: &Analyser) -> Vec<&'static Table> {
 pub(crate) fn check(section: &mut Sensitivity, analyser: &Analyser) -> Checked {
     let variants = variant_names(analyser);
     if analyser.missing_for(&RESERVOIR).is_some() || variants.is_empty() {
-        return Err(BadSetting::new(
-            SECTION,
-            "compares fitting variants, and this pipeline has none; add [reservoir]",
-        ));
+        let message = "compares fitting variants, and this pipeline has none; add [reservoir]";
+        return Err(BadSetting::new(SECTION, message));
     }
     let checked = section.validate(&variants).and_then(|()| check_tables(section, analyser));
     checked.map_err(|bad| bad.within(SECTION))?;
@@ -81,9 +79,8 @@ fn check_tables(section: &Sensitivity, analyser: &Analyser) -> Checked {
 }
 
 fn known(key: &str, what: &str, names: &[String], known: &[&str]) -> Checked {
-    names.iter().find(|name| !known.contains(&name.as_str())).map_or(Ok(()), |name| {
-        Err(BadSetting::new(key, format!("there is no {what} `{name}`; {}", did_you_mean(name, known))))
-    })
+    let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) else { return Ok(()) };
+    Err(BadSetting::new(key, format!("there is no {what} `{name}`; {}", did_you_mean(name, known))))
 }
 
 /// Lets a file that was written for a simulated cohort be tried on any recordings: an effect that they
@@ -165,8 +162,6 @@ pub(super) fn compute(
 
 pub(super) fn write(findings: &Findings, folder: &Folder) -> Result<Vec<TableFile>> {
     let tables = findings.tables();
-    tables
-        .par_iter()
-        .map(|(table, rows)| folder.write_table(&path(table), table, rows).map_err(Error::store))
-        .collect()
+    let written = tables.par_iter().map(|(table, rows)| folder.write_table(&path(table), table, rows));
+    written.collect::<Result<_, _>>().map_err(Error::store)
 }

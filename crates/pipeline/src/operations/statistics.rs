@@ -151,10 +151,9 @@ pub(super) fn compute(
 }
 
 pub(super) fn write(summaries: &[(Test, RecordBatch)], folder: &Folder) -> Result<Vec<TableFile>> {
-    summaries
-        .par_iter()
-        .map(|(test, rows)| folder.write_table(&path(*test), test.table(), rows).map_err(Error::store))
-        .collect()
+    let written =
+        summaries.par_iter().map(|(test, rows)| folder.write_table(&path(*test), test.table(), rows));
+    written.collect::<Result<_, _>>().map_err(Error::store)
 }
 
 /// The tables whose columns any table of beats can use.

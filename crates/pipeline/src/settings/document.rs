@@ -57,11 +57,8 @@ impl Document {
             self.table = table;
         }
         self.overridden.push(key.to_owned());
-        placed.ok_or_else(|| {
-            Error::settings(format!(
-                "--set {key}: there is no such item; count the items of a list from 0, as in stats.0.factor"
-            ))
-        })
+        let remedy = "count the items of a list from 0, as in stats.0.factor";
+        placed.ok_or_else(|| Error::settings(format!("--set {key}: there is no such item; {remedy}")))
     }
 
     pub(crate) fn remove(&mut self, section: &str, key: &str) {
@@ -80,10 +77,8 @@ impl Document {
                 Segment::Map { key } => Some(key.clone()),
                 _ => None,
             });
-            self.blame(&BadSetting::new(
-                parts.collect::<Vec<_>>().join("."),
-                reworded(error.inner().message()),
-            ))
+            let key = parts.collect::<Vec<_>>().join(".");
+            self.blame(&BadSetting::new(key, reworded(error.inner().message())))
         })
     }
 
@@ -92,14 +87,12 @@ impl Document {
         if let Some(key) = self.overridden.iter().rfind(|set| holds(set, &bad.key)) {
             return Error::settings(format!("--set {key}: {}", bad.message));
         }
-        let span = self.span(&bad.key).filter(|_| !bad.key.is_empty());
+        if bad.key.is_empty() {
+            return Error::settings(&bad.message);
+        }
         let key: Vec<&str> = bad.key.split('.').filter(|part| part.parse::<usize>().is_err()).collect();
-        let cause = if bad.key.is_empty() {
-            bad.message.clone()
-        } else {
-            format!("{}: {}", key.join("."), bad.message)
-        };
-        span.map_or_else(|| Error::settings(&cause), |span| self.error_at(span, &cause))
+        let cause = format!("{}: {}", key.join("."), bad.message);
+        self.span(&bad.key).map_or_else(|| Error::settings(&cause), |span| self.error_at(span, &cause))
     }
 
     fn error_at(&self, span: Range<usize>, cause: &str) -> Error {
@@ -115,10 +108,7 @@ impl Document {
         let (mut value, mut span) = (&root, None);
         for part in key.split('.') {
             let child = match value {
-                DeValue::Table(table) => table
-                    .iter()
-                    .find(|(name, _)| name.get_ref() == part)
-                    .map(|(name, child)| (name.span(), child)),
+                DeValue::Table(table) => table.get_key_value(part).map(|(name, child)| (name.span(), child)),
                 DeValue::Array(items) => {
                     part.parse().ok().and_then(|i: usize| items.get(i)).map(|item| (item.span(), item))
                 }

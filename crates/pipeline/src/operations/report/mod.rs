@@ -30,11 +30,10 @@ pub(crate) fn write(
     let tables = tables.iter().map(|table| (table.stem(), table as &dyn Columns)).collect();
     let report =
         Run { record: &json!(record), tables, subjects }.report(wanted, &curves).map_err(Error::input)?;
-    let mut files = Vec::new();
-    for figure in &report.figures {
-        files.push(folder.write_file(&figure.path, figure.svg.as_bytes()).map_err(Error::store)?);
-    }
-    files.push(folder.write_file(FILE, report.html.as_bytes()).map_err(Error::store)?);
+    let figures = report.figures.iter().map(|figure| (&*figure.path, &figure.svg));
+    let write =
+        |(path, text): (&str, &String)| folder.write_file(path, text.as_bytes()).map_err(Error::store);
+    let files = figures.chain([(FILE, &report.html)]).map(write).collect::<Result<_>>()?;
     Ok(Outcome { warnings: report.warnings, ..Outcome::of(folder.root(), files) })
 }
 
