@@ -35,6 +35,21 @@ fn inspect_says_what_is_missing() {
 }
 
 #[test]
+fn inspect_chooses_channels_as_run_does() {
+    let lab = Lab::new();
+    let both = |t| vec![pressure(t) / 4.0, pressure(t)];
+    lab.write("clear.csv", csv("PAP_mmHg,ABP_mmHg", 0.9, 200.0, both));
+    let shown = lab.run("inspect clear.csv");
+    assert!(!shown.stdout.contains("low_pressure") && shown.stderr.is_empty(), "{}", shown.stderr);
+    lab.run("run clear.csv --out clear --strict");
+
+    lab.write("unclear.csv", csv("p1_mmHg,p2_mmHg", 0.9, 200.0, both));
+    for command in ["inspect unclear.csv", "run unclear.csv --out unclear"] {
+        assert!(lab.try_run(command).stderr.contains("2 columns could be pressure"), "{command}");
+    }
+}
+
+#[test]
 fn what_init_writes_runs_as_it_is() {
     let lab = Lab::new();
     for (name, scale) in [("007", 1.0), ("=1+1", 1.1), ("a, b", 1.2)] {

@@ -7,29 +7,34 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
+use dicrotic_formats::wording::counted;
+use dicrotic_formats::{ParquetFile, file, is_parquet};
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
-use dicrotic_schema::{BadSetting, Signal};
+use dicrotic_schema::{BadSetting, Fault, Signal};
 
 use crate::covariates::Covariates;
-use crate::parquet_file::{ParquetFile, is_parquet};
-use crate::recording::{Assembler, Entry, Shared};
+use crate::discover::{is_recording, listing, manifest, survey};
+use crate::entry::Entry;
+use crate::sheet::{Role, StudyTable};
+use crate::signals::{Assembler, Waiting};
 use crate::stored::Stored;
-use crate::table::Table;
-use crate::wording::counted;
-use crate::{Error, Input, Sheet, listing, manifest, survey};
+use crate::{Error, Input};
 
 /// One call of `read` stops once it holds this many samples.
 const ENOUGH_SAMPLES: usize = 4_000_000;
+
+/// Files with their hashes.
+type Hashes = Vec<(PathBuf, String)>;
 
 /// The recordings that an [`Input`] names.
 pub struct Cohort {
     input: Input,
     entries: Vec<Entry>,
     stored: Option<Stored>,
-    shared: Shared,
+    waiting: Waiting,
     covariates: RecordBatch,
     warnings: Vec<String>,
-    tables: Vec<(PathBuf, String)>,
+    tables: Hashes,
     /// The rows whose own rate overruled a given one, with the own and the given rate.
     overruled: Mutex<BTreeMap<usize, (f64, f64)>>,
     /// The first row that each note is about, and the number of them.
@@ -41,25 +46,22 @@ impl Cohort {
     pub fn open(input: &Input, skip: Option<&Path>) -> Result<Cohort, Error> {
         input.validate()?;
         if input.is_empty() {
-            return Err(BadSetting::new(
-                "",
-                "no recordings are named; set `files` or `manifest`, or give --input",
-            )
-            .into());
+            let cause = "no recordings are named; set `files` or `manifest`, or give --input";
+            return Err(BadSetting::new("", cause).into());
         }
         let (mut warnings, mut tables) = (Vec::new(), Vec::new());
         let (mut covariates, mut stored) = (Covariates::default(), None);
         let (mut entries, facts) = if let Some(path) = &input.manifest {
-            let mut table =
-                read(path, "manifest", "file", input.manifest_sheet.as_ref(), input, &mut tables)?;
+            let mut table = read(path, Role::Manifest, "manifest", input, &mut tables)?;
             let (mut entries, facts) = manifest::entries(&mut table, input)?;
             warnings
                 .extend(input.manifest_is_implied.then(|| listing::unlisted(path, &entries, skip)).flatten());
             covariates.add_own(table, &mut entries, &mut warnings)?;
             (entries, facts)
         } else if let Some(path) = stored_path(input, &mut warnings) {
-            let (file, entries, columns) = Stored::open(&path, input.channels.signals())?;
-            tables.push((path, file.file.hash()?));
+            let in_file = |fault: Fault| fault.in_file(path.display());
+            let (file, entries, columns) = Stored::open(&path, input.channels.signals()).map_err(in_file)?;
+            tables.push((path.clone(), file.file.hash().map_err(in_file)?));
             (covariates, stored) = (Covariates::stored(columns), Some(file));
             (entries, None)
         } else {
@@ -70,8 +72,7 @@ impl Cohort {
             covariates.add_own(table, &mut entries, &mut warnings)?;
         }
         if let Some(path) = &input.covariates {
-            let table =
-                read(path, "covariates", "subject", input.covariates_sheet.as_ref(), input, &mut tables)?;
+            let table = read(path, Role::Covariates, "covariates", input, &mut tables)?;
             covariates.join(table, &mut entries, &mut warnings)?;
         }
         let covariates = covariates
@@ -79,7 +80,7 @@ impl Cohort {
             .map_err(|error| BadSetting::new("covariates", error.to_string()))?;
         Ok(Cohort {
             input: input.clone(),
-            shared: Shared::new(&entries, input),
+            waiting: Waiting::new(&entries, input),
             entries,
             stored,
             covariates,
@@ -127,7 +128,7 @@ impl Cohort {
     pub fn listing(&self) -> String {
         let names =
             self.entries.iter().flat_map(|entry| [&*entry.known.recording, "\0", &entry.known.file, "\0"]);
-        crate::hash(names.collect::<String>().as_bytes())
+        file::hash(names.collect::<String>().as_bytes())
     }
 
     fn read_one(&self, row: usize, assembler: &mut Assembler) -> Recording {
@@ -153,15 +154,12 @@ impl Source for Cohort {
     }
 
     fn read(&self, rows: Range<usize>) -> RecordBatch {
-        let mut assembler = Assembler::new(&self.input, &self.entries, &self.shared);
+        let mut assembler = Assembler::new(&self.input, &self.entries, &self.waiting);
         let (mut recordings, mut samples) = (Vec::new(), 0);
         for row in rows {
             let recording = self.read_one(row, &mut assembler);
-            samples += Signal::ALL
-                .iter()
-                .filter_map(|&signal| recording.signal(signal))
-                .map(<[f64]>::len)
-                .sum::<usize>();
+            let signals = Signal::ALL.iter().filter_map(|&signal| recording.signal(signal));
+            samples += signals.map(<[f64]>::len).sum::<usize>();
             recordings.push(recording);
             if samples >= ENOUGH_SAMPLES {
                 break;
@@ -183,14 +181,15 @@ impl fmt::Debug for Cohort {
 /// Reads the table that `setting` names, and notes its hash.
 fn read(
     path: &Path,
+    role: Role,
     setting: &str,
-    key: &str,
-    sheet: Option<&Sheet>,
     input: &Input,
-    tables: &mut Vec<(PathBuf, String)>,
-) -> Result<Table, Error> {
-    let table = Table::read(path, Some(key), &[], sheet, input)
-        .map_err(|error| if path.is_file() { error } else { error.blaming(setting) })?;
+    tables: &mut Hashes,
+) -> Result<StudyTable, Error> {
+    let table = StudyTable::read(path, role, input).map_err(|fault| match path.is_file() {
+        true => Error::from(fault),
+        false => BadSetting::new(setting, fault.to_string()).into(),
+    })?;
     tables.push((path.to_owned(), table.hash.clone()));
     Ok(table)
 }
@@ -203,13 +202,8 @@ fn stored_path(input: &Input, warnings: &mut Vec<String>) -> Option<PathBuf> {
         return (path.exists() && is_parquet(path) && !is_plain()).then(|| path.clone());
     }
     let stored = Some(path.join("cohort.parquet")).filter(|stored| stored.is_file())?;
-    if path
-        .read_dir()
-        .ok()?
-        .flatten()
-        .map(|entry| entry.path())
-        .any(|path| crate::formats::is_recording(&path) && !is_parquet(&path))
-    {
+    let mut beside = path.read_dir().ok()?.flatten().map(|entry| entry.path());
+    if beside.any(|path| is_recording(&path) && !is_parquet(&path)) {
         warnings.push(format!(
             "{} is read, and not the text files beside it; name those with a glob to read them",
             stored.display()

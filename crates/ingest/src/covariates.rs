@@ -3,23 +3,20 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Float64Array, RecordBatch, RecordBatchOptions, UInt64Array};
-use arrow_schema::{ArrowError, FieldRef, Schema};
-use dicrotic_schema::cohort::{COHORT, Recording};
+use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch, RecordBatchOptions, UInt64Array};
+use arrow_schema::{ArrowError, Schema};
+use dicrotic_formats::Result;
+use dicrotic_formats::grid::Column;
+use dicrotic_formats::names::Quantity;
+use dicrotic_formats::wording::{counted, listed, quoted};
+use dicrotic_schema::cohort::COHORT;
 use dicrotic_schema::results::RECORDINGS;
-use dicrotic_schema::{Role, Signal};
+use dicrotic_schema::{Fault, Role, Signal, fault};
 
-use crate::Error;
-use crate::recording::Entry;
-use crate::table::Table;
-use crate::units::Quantity;
-use crate::wording::{counted, listed, quoted};
+use crate::entry::{Entry, NumberField};
+use crate::sheet::StudyTable;
 
-pub(crate) type Column = (FieldRef, ArrayRef);
-
-type CuffField = fn(&mut Recording) -> &mut Option<f64>;
-
-const CUFF: [(&str, &str, CuffField); 3] = [
+const CUFF: [(&str, &str, NumberField); 3] = [
     ("sbp", "Systolic cuff pressure.", |recording| &mut recording.sbp),
     ("dbp", "Diastolic cuff pressure.", |recording| &mut recording.dbp),
     ("map", "Mean cuff pressure.", |recording| &mut recording.map),
@@ -41,10 +38,10 @@ impl Covariates {
     /// Adds a table with a row a subject.
     pub(crate) fn join(
         &mut self,
-        mut table: Table,
+        mut table: StudyTable,
         entries: &mut [Entry],
         warnings: &mut Vec<String>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let subjects = table.take_subjects()?;
         let path = table.path.display();
         let mut row_of = HashMap::new();
@@ -52,45 +49,30 @@ impl Covariates {
             let Some(subject) = subject else { continue };
             if let Some(first) = row_of.insert(subject, row) {
                 let (first, second, subject) = (table.place(first), table.place(row), quoted(subject));
-                let cause = format!(
-                    "{first} and {second} are both subject {subject}; keep one row a subject, and put what differs between recordings in a manifest"
+                let fault = fault!(
+                    Study,
+                    "{first} and {second} are both subject {subject}",
+                    "keep one row a subject, and put what differs between recordings in a manifest"
                 );
-                return Err(Error::in_file(&table.path, cause));
+                return Err(table.blame(fault));
             }
         }
-        let blank: Vec<String> = subjects
-            .iter()
-            .enumerate()
-            .filter(|(_, subject)| subject.is_none())
-            .map(|(row, _)| table.place(row))
-            .collect();
+        let blank = (0..subjects.len()).filter(|&row| subjects.is_null(row));
+        let blank: Vec<String> = blank.map(|row| table.place(row)).collect();
         let mut recorded = HashSet::new();
         let distinct =
             entries.iter().map(|entry| &*entry.known.subject).filter(|subject| recorded.insert(*subject));
         let bare: Vec<&str> = distinct.filter(|subject| !row_of.contains_key(subject)).collect();
         let unused: Vec<&str> =
             subjects.iter().flatten().filter(|subject| !recorded.contains(subject)).collect();
-        if !blank.is_empty() {
-            warnings.push(format!(
-                "{path}: no subject in {}: {}",
-                counted(blank.len(), "row"),
-                listed(blank)
-            ));
-        }
-        if !bare.is_empty() {
-            warnings.push(format!(
-                "{path}: no covariates for {}: {}",
-                counted(bare.len(), "subject"),
-                listed(bare)
-            ));
-        }
-        if !unused.is_empty() {
-            warnings.push(format!(
-                "{path}: no recording for {}: {}",
-                counted(unused.len(), "subject"),
-                listed(unused)
-            ));
-        }
+        let mut warn = |lack: &str, noun: &str, names: Vec<&str>| {
+            if !names.is_empty() {
+                warnings.push(format!("{path}: {lack} {}: {}", counted(names.len(), noun), listed(names)));
+            }
+        };
+        warn("no subject in", "row", blank.iter().map(String::as_str).collect());
+        warn("no covariates for", "subject", bare);
+        warn("no recording for", "subject", unused);
         let rows: Vec<Option<usize>> =
             entries.iter().map(|entry| row_of.get(&*entry.known.subject).copied()).collect();
         self.add(table, &rows, entries, warnings)
@@ -99,10 +81,10 @@ impl Covariates {
     /// Adds a table with a row a recording.
     pub(crate) fn add_own(
         &mut self,
-        table: Table,
+        table: StudyTable,
         entries: &mut [Entry],
         warnings: &mut Vec<String>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let rows: Vec<_> = (0..entries.len()).map(Some).collect();
         self.add(table, &rows, entries, warnings)?;
         for Entry { known, .. } in entries {
@@ -114,19 +96,19 @@ impl Covariates {
     /// Adds the columns of `table`, in which `rows` are those of each entry.
     fn add(
         &mut self,
-        mut table: Table,
+        mut table: StudyTable,
         rows: &[Option<usize>],
         entries: &mut [Entry],
         warnings: &mut Vec<String>,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         for cuff in CUFF {
             self.add_cuff(cuff, &mut table, rows, entries)?;
         }
         warnings.extend(table.stray_words());
         let indices: UInt64Array = rows.iter().map(|row| row.map(|row| row as u64)).collect();
         for (field, array) in &table.columns {
-            let array = arrow_select::take::take(array, &indices, None)
-                .map_err(|error| Error::in_file(&table.path, error))?;
+            let array =
+                arrow_select::take::take(array, &indices, None).map_err(|error| table.unusable(error))?;
             // A stored cohort may hold this very column already, under its own or a changed name.
             let mut names = (0..).map(|attempt| match attempt {
                 0 => field.name().clone(),
@@ -159,11 +141,11 @@ impl Covariates {
     /// Fills a cuff pressure where it is not yet known, and keeps it as a covariate too.
     fn add_cuff(
         &mut self,
-        (name, meaning, field): (&str, &str, CuffField),
-        table: &mut Table,
+        (name, meaning, field): (&str, &str, NumberField),
+        table: &mut StudyTable,
         rows: &[Option<usize>],
         entries: &mut [Entry],
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let Some(values) = table.take_numbers(name, Some(Quantity::Signal(Signal::Pressure)))? else {
             return Ok(());
         };
@@ -175,7 +157,7 @@ impl Covariates {
             }
             match row.filter(|_| field(&mut entry.known).is_none()).map(|row| &values[row]) {
                 Some(Ok(value)) => *field(&mut entry.known) = *value,
-                Some(Err(message)) => entry.fail(message.clone()),
+                Some(Err(fault)) => entry.known.fail(fault),
                 None => {}
             }
         }
@@ -209,12 +191,14 @@ impl Covariates {
     }
 }
 
-fn contradiction(table: &Table, column: &str) -> Error {
+fn contradiction(table: &StudyTable, column: &str) -> Fault {
     let remedy = "ingest the recordings again to use these, or else leave the column out";
-    Error::in_file(
-        &table.path,
-        format!("its {} differs from the values in the stored cohort; {remedy}", quoted(column)),
-    )
+    table.blame(fault!(
+        Study,
+        "its {} differs from the values in the stored cohort",
+        "{remedy}",
+        quoted(column)
+    ))
 }
 
 fn is_reserved(name: &str) -> bool {

@@ -55,13 +55,21 @@ impl FaultKind {
     /// A fault of this kind, in no file or place yet.
     pub fn fault(self, cause: impl Display, remedy: impl Display) -> Fault {
         let (cause, remedy) = (cause.to_string(), remedy.to_string());
-        Fault(Box::new(Parts { kind: self, file: None, place: None, cause, remedy }))
+        Fault(Box::new(Parts { kind: self, file: None, place: None, cause, remedy, others: Vec::new() }))
     }
 
     /// The kind with this word.
     pub fn named(name: &str) -> Option<FaultKind> {
         FaultKind::ALL.iter().copied().find(|kind| kind.name() == name)
     }
+}
+
+/// A [`Fault`] of this kind, with a cause and a remedy that are format strings. Further arguments fill the cause.
+#[macro_export]
+macro_rules! fault {
+    ($kind:ident, $cause:literal, $remedy:literal $(, $argument:expr)* $(,)?) => {
+        $crate::FaultKind::$kind.fault(format_args!($cause $(, $argument)*), format_args!($remedy))
+    };
 }
 
 /// Why a file, a table or a recording cannot be used. It reads `file: place: cause; remedy`.
@@ -83,6 +91,7 @@ struct Parts {
     place: Option<String>,
     cause: String,
     remedy: String,
+    others: Vec<Fault>,
 }
 
 impl Fault {
@@ -98,6 +107,35 @@ impl Fault {
     pub fn at(mut self, place: impl Display) -> Fault {
         let within = self.0.place.take().map(|inner| format!(": {inner}")).unwrap_or_default();
         self.0.place = Some(format!("{place}{within}"));
+        self
+    }
+
+    /// Names its line, from 1.
+    #[must_use]
+    pub fn at_line(self, line: usize) -> Fault {
+        self.at(format_args!("line {line}"))
+    }
+
+    /// Gives it another place.
+    #[must_use]
+    pub fn moved_to(mut self, place: impl Display) -> Fault {
+        self.0.place = Some(place.to_string());
+        self
+    }
+
+    /// Makes its file a place, so that it can be the fault of another file that needs this one.
+    #[must_use]
+    pub fn nested(mut self) -> Fault {
+        match self.0.file.take() {
+            Some(file) => self.at(file),
+            None => self,
+        }
+    }
+
+    /// Adds another fault of the same file, so that one round of settings can cure both.
+    #[must_use]
+    pub fn also(mut self, other: Fault) -> Fault {
+        self.0.others.push(other);
         self
     }
 
@@ -121,7 +159,7 @@ impl Fault {
         &self.0.cause
     }
 
-    /// What to do about it.
+    /// What to do about it; empty if nothing is known to help.
     pub fn remedy(&self) -> &str {
         &self.0.remedy
     }
@@ -132,7 +170,11 @@ impl Display for Fault {
         for part in [self.file(), self.place()].into_iter().flatten() {
             write!(f, "{part}: ")?;
         }
-        write!(f, "{}; {}", self.cause(), self.remedy())
+        f.write_str(self.cause())?;
+        if !self.remedy().is_empty() {
+            write!(f, "; {}", self.remedy())?;
+        }
+        self.0.others.iter().try_for_each(|other| write!(f, ". Also, {other}"))
     }
 }
 

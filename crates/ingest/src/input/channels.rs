@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use dicrotic_formats::Address;
+use dicrotic_formats::names::{Quantity, Unit, is_arbitrary};
 use dicrotic_schema::{BadSetting, Signal, did_you_mean};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize, de};
-
-use crate::units::{Quantity, Unit, is_arbitrary};
 
 /// The column of each signal. With no signal given, all are found by their names and units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -70,19 +70,6 @@ impl Channels {
             .filter_map(|&signal| Some((signal, self.get(Quantity::Signal(signal))?.file.as_deref()?)))
     }
 
-    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = (Signal, &mut PathBuf)> {
-        let Channels { pressure, velocity, flow, diameter, area, peripheral_pressure, time: _ } = self;
-        let channels = [
-            (Signal::Pressure, pressure),
-            (Signal::Velocity, velocity),
-            (Signal::Flow, flow),
-            (Signal::Diameter, diameter),
-            (Signal::Area, area),
-            (Signal::PeripheralPressure, peripheral_pressure),
-        ];
-        channels.into_iter().filter_map(|(signal, own)| Some((signal, own.as_mut()?.file.as_mut()?)))
-    }
-
     /// The signals that are given; none means that all are looked for.
     pub(crate) fn signals(&self) -> Vec<Signal> {
         Signal::ALL.iter().copied().filter(|&signal| self.get(Quantity::Signal(signal)).is_some()).collect()
@@ -108,6 +95,14 @@ pub struct Channel {
 }
 
 impl Channel {
+    pub(super) fn address(&self) -> Address<'_> {
+        if self.column.is_some() {
+            Address::Number
+        } else {
+            self.name.as_deref().map_or(Address::Any, Address::Name)
+        }
+    }
+
     pub(super) fn validate(&self, quantity: Quantity) -> Result<(), BadSetting> {
         if self.name.is_some() && self.column.is_some() {
             return Err(BadSetting::new("", "give either `name` or `column`, not both"));

@@ -2,17 +2,16 @@
 
 mod channels;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
-use dicrotic_schema::{BadSetting, OneOrMany, did_you_mean};
+use dicrotic_formats::names::Quantity;
+use dicrotic_formats::text::is_encoding;
+use dicrotic_formats::{Decimal, Options, Separator, Sheet};
+use dicrotic_schema::{BadSetting, OneOrMany, Signal, did_you_mean};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use channels::{Channel, Channels};
-
-use crate::manifest;
-use crate::units::Quantity;
 
 /// Where the recordings are and how to read them. Paths are relative to the pipeline file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -65,67 +64,6 @@ pub struct Input {
     pub(crate) manifest_is_implied: bool,
 }
 
-/// A sheet of a workbook.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "a sheet's name, or its number from 1")]
-#[non_exhaustive]
-pub enum Sheet {
-    /// Its position, from 1.
-    Number(usize),
-    /// Its name, in any letter case.
-    Name(String),
-}
-
-impl Sheet {
-    pub(crate) fn is_all(&self) -> bool {
-        matches!(self, Sheet::Name(name) if name == "*")
-    }
-}
-
-impl fmt::Display for Sheet {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Sheet::Number(number) => number.fmt(f),
-            Sheet::Name(name) => name.fmt(f),
-        }
-    }
-}
-
-/// What separates the columns of a text file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Separator {
-    /// `,`
-    #[serde(alias = ",")]
-    Comma,
-    /// `;`
-    #[serde(alias = ";")]
-    Semicolon,
-    /// A tab.
-    #[serde(alias = "\t")]
-    Tab,
-    /// `|`
-    #[serde(alias = "|")]
-    Pipe,
-    /// Any run of spaces and tabs.
-    #[serde(alias = " ")]
-    Space,
-}
-
-/// The mark between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Decimal {
-    /// 1.5
-    #[serde(alias = ".")]
-    Point,
-    /// 1,5
-    #[serde(alias = ",")]
-    Comma,
-}
-
 impl Input {
     /// Whether it names no recordings.
     pub fn is_empty(&self) -> bool {
@@ -154,7 +92,7 @@ impl Input {
             return Err(BadSetting::new("sample_rate_hz", "the rate must be a number above 0, such as 200"));
         }
         if let Some(label) = &self.encoding
-            && crate::text::encoding_named(label).is_none()
+            && !is_encoding(label)
         {
             let common = ["utf-8", "utf-16le", "utf-16be", "windows-1252", "windows-1250", "macintosh"];
             let remedy = did_you_mean(label, common);
@@ -169,28 +107,32 @@ impl Input {
     /// Makes relative paths relative to `base`, but for the keys that `is_kept` picks, such as
     /// `covariates` or `channels.flow.file`.
     pub fn resolve_paths(&mut self, base: &Path, is_kept: impl Fn(&str) -> bool) {
-        let tables = [
-            ("manifest", &mut self.manifest),
-            ("covariates", &mut self.covariates),
-            ("onset_times", &mut self.onset_times),
-        ];
-        let tables = tables.into_iter().filter_map(|(key, path)| Some((key.to_owned(), path.as_mut()?)));
-        let files = self.files.0.iter_mut().map(|path| ("files".to_owned(), path));
-        let apart = self
-            .channels
-            .files_mut()
-            .map(|(signal, path)| (format!("channels.{}.file", signal.name()), path));
-        for (_, path) in files.chain(tables).chain(apart).filter(|(key, _)| !is_kept(key)) {
-            *path = base.join(&path);
+        let resolve = |key: &str, path: Option<&mut PathBuf>| {
+            if let Some(path) = path.filter(|_| !is_kept(key)) {
+                *path = base.join(&path);
+            }
+        };
+        self.files.0.iter_mut().for_each(|path| resolve("files", Some(path)));
+        resolve("manifest", self.manifest.as_mut());
+        resolve("covariates", self.covariates.as_mut());
+        resolve("onset_times", self.onset_times.as_mut());
+        for &signal in Signal::ALL {
+            let file = self.channels.of(signal).as_mut().and_then(|channel| channel.file.as_mut());
+            resolve(&format!("channels.{}.file", signal.name()), file);
         }
     }
 
-    /// Replaces `files` and `manifest` by `path`. A table with a `file` column is a manifest, and a
-    /// folder that holds `manifest.csv` stands for it.
-    pub fn point_at(&mut self, path: impl AsRef<Path>) {
-        let path = path.as_ref();
-        self.manifest = manifest::at(path, self);
-        self.manifest_is_implied = self.manifest.is_some() && path.is_dir();
-        self.files.0 = if self.manifest.is_some() { Vec::new() } else { vec![path.to_owned()] };
+    /// What the readers of formats need to know.
+    pub(crate) fn options(&self) -> Options<'_> {
+        let address = |quantity| self.channels.get(quantity).map(Channel::address);
+        Options {
+            encoding: self.encoding.as_deref(),
+            separator: self.separator,
+            decimal: self.decimal,
+            sheets: &self.sheet,
+            variable: self.variable.as_deref(),
+            signals: Signal::ALL.iter().filter_map(|&signal| address(Quantity::Signal(signal))).collect(),
+            time: address(Quantity::Time).unwrap_or_default(),
+        }
     }
 }

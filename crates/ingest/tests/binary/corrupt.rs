@@ -1,8 +1,12 @@
 //! No damage to a file may cause a panic, a hang or a huge allocation.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::fs;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use dicrotic_ingest::{Cohort, Input, describe, read_table};
+use dicrotic_schema::cohort::{Recording, Source};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
@@ -42,11 +46,46 @@ fn damage() -> impl Strategy<Value = Damage> {
     )
 }
 
-fn survives(mut files: Files, settings: &str, (file, changes, cut): &Damage) {
-    let bytes = &mut file.get_mut(&mut files).1;
+fn harm(bytes: &mut Vec<u8>, (_, changes, cut): &Damage) {
     changes.iter().for_each(|(at, byte)| *at.get_mut(bytes) = *byte);
     bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
-    for recording in read(&files, settings) {
+}
+
+fn survives(mut files: Files, settings: &str, damage: &Damage) {
+    harm(&mut damage.0.get_mut(&mut files).1, damage);
+    assert_sound(read(&files, settings));
+}
+
+/// Reads the sample of every format, as a recording and as a table, after the same damage to each.
+fn samples_survive(damage: &Damage) -> std::io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let mut samples = Vec::new();
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../formats/tests/samples").read_dir()? {
+        let entry = entry?;
+        let (path, bytes) = (folder.path().join(entry.file_name()), fs::read(entry.path())?);
+        fs::write(&path, &bytes)?;
+        samples.push((path, bytes));
+    }
+    for (path, intact) in samples {
+        let mut bytes = intact.clone();
+        harm(&mut bytes, damage);
+        fs::write(&path, bytes)?;
+        let mut input = Input::default();
+        drop((describe(&path, &input), read_table(&path, &[])));
+        input.point_at(&path);
+        if let Ok(cohort) = Cohort::open(&input, None) {
+            let batch = cohort.read(0..cohort.count());
+            assert_sound((0..batch.num_rows()).map(|row| Recording::from_batch(&batch, row)).collect());
+        }
+        // Another sample may need this one.
+        fs::write(&path, intact)?;
+    }
+    Ok(())
+}
+
+fn assert_sound(recordings: Vec<Recording>) {
+    for recording in recordings {
+        assert_eq!(recording.message.is_some(), recording.failure_kind.is_some());
         assert!(recording.message.is_some() || recording.sample_rate.is_some_and(f64::is_finite));
     }
     assert!(LARGEST.load(Ordering::Relaxed) < 1 << 28);
@@ -61,6 +100,11 @@ fn path() -> impl Strategy<Value = String> {
 
 proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn every_format(damage in damage()) {
+        samples_survive(&damage)?;
+    }
 
     #[test]
     fn matlab_v4(damage in damage()) {

@@ -131,3 +131,35 @@ fn reading_stops_early_when_it_holds_enough() {
     ]);
     assert_eq!(open(&folder, "manifest = 'list.csv'").unwrap().read(0..7).num_rows(), 5);
 }
+
+#[test]
+fn the_arterial_line_is_taken_before_the_pulmonary_artery() {
+    assert_eq!(one("t_s,PAP (mmHg),ABP (mmHg)\n0,20,80\n1,30,90\n", "").pressure.unwrap(), [80.0, 90.0]);
+    assert_eq!(one("t_s,PAP (mmHg)\n0,20\n1,30\n", "").pressure.unwrap(), [20.0, 30.0]);
+    assert!(one("t_s,PAP (mmHg),cuff (mmHg)\n0,20,80\n1,30,90\n", "").message.is_some());
+}
+
+#[test]
+fn channels_are_proposed_only_where_a_run_is_in_doubt() {
+    let picks = |header: &str| {
+        let folder = folder(&[("a.csv", format!("t_s,{header}\n0,1,2\n1,2,3\n"))]);
+        let described = dicrotic_ingest::describe(folder.path().join("a.csv"), &Input::default()).unwrap();
+        described.picks.into_iter().map(|pick| (pick.name, pick.others)).collect::<Vec<_>>()
+    };
+    assert_eq!(picks("PAP_mmHg,ABP_mmHg"), []);
+    assert_eq!(picks("p_raw,p_kPa"), []);
+    assert_eq!(picks("p1_kPa,p2_kPa"), [("p1_kPa".to_owned(), vec!["p2_kPa".to_owned()])]);
+}
+
+#[test]
+fn a_failure_has_a_kind() {
+    for (text, kind) in [
+        ("", "damaged"),
+        ("t_s,p_mmHg\n0,1\n1,x\n2,3\n3,4\n", "layout"),
+        ("t_s,p1_mmHg,p2_mmHg\n0,1,1\n1,2,2\n", "channel"),
+        ("t_s,p\n0,1\n1,2\n", "unit"),
+        ("p_mmHg\n1\n2\n", "clock"),
+    ] {
+        assert_eq!(one(text, "").failure_kind, Some(kind), "{text}");
+    }
+}

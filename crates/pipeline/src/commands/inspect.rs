@@ -14,7 +14,6 @@ use dicrotic_schema::results::{BEATS, RECORDINGS};
 
 use crate::error::{Error, Result};
 use crate::feedback::text_table::three_figures;
-use crate::operations::suggestion;
 use crate::settings::Settings;
 use crate::{Overview, Pipeline};
 
@@ -34,7 +33,7 @@ pub struct Inspection {
     pub beats: Vec<FoundBeat>,
     /// Its flags.
     pub flags: Vec<String>,
-    /// Choices that were made to get this far, and which a run leaves to the user.
+    /// What a run would warn of while reading it.
     pub warnings: Vec<String>,
     /// Why a run would fail it.
     pub failure: Option<String>,
@@ -76,7 +75,7 @@ impl Pipeline {
     }
 }
 
-fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> Result<Inspection> {
+fn inspect(pipeline: &Pipeline, mut settings: Settings, file: &Path) -> Result<Inspection> {
     if !file.is_file() {
         let cause = if file.is_dir() {
             "is a folder; name one file, or try `dicrotic init`"
@@ -89,12 +88,7 @@ fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> Result<Inspe
     }
     let description =
         dicrotic_ingest::describe(file, &settings.input).map_err(|error| pipeline.input_error(&error))?;
-    let is_open = settings.input.channels == Default::default();
-    let picks = if is_open { suggestion::picks(&description) } else { Vec::new() };
-    let mut chosen = pipeline.clone();
-    for pick in &picks {
-        chosen.document.set(&format!("input.channels.{}", pick.signal.name()), pick.name.as_str().into())?;
-    }
+
     let mut inspection = Inspection {
         format: description.format.to_owned(),
         channels: channels(&description),
@@ -102,10 +96,10 @@ fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> Result<Inspe
         trace: None,
         beats: Vec::new(),
         flags: Vec::new(),
-        warnings: picks.iter().filter_map(suggestion::Pick::notice).collect(),
+        warnings: Vec::new(),
         failure: None,
     };
-    let mut settings = chosen.settings()?;
+
     (settings.input.files.0, settings.input.manifest) = (vec![file.to_owned()], None);
     let only_beats = dicrotic_compute::Settings { beats: settings.beats, ..Default::default() };
     let analyser = Analyser::new(&only_beats).map_err(|bad| pipeline.document.blame(&bad))?;
@@ -119,6 +113,7 @@ fn inspect(pipeline: &Pipeline, settings: Settings, file: &Path) -> Result<Inspe
 impl Inspection {
     fn analyse(&mut self, cohort: &Cohort, analyser: &Analyser) {
         self.trace = trace(Recording::from_batch(&cohort.read(0..1), 0));
+        self.warnings = cohort.read_warnings();
         for (table, rows) in analyser.analyse(cohort, 0..1, &|_| ()).concat() {
             if ptr::eq(table, &*RECORDINGS) {
                 self.failure = text(&rows, "message", 0);

@@ -10,4 +10,3 @@ pub(crate) mod run_folder;
 pub(crate) mod sensitivity;
 pub(crate) mod statistics;
 pub(crate) mod stopwatch;
-pub(crate) mod suggestion;

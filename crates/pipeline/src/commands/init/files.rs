@@ -5,14 +5,13 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use dicrotic_ingest::{Input, describe};
+use dicrotic_ingest::{Input, Pick, describe};
 use dicrotic_schema::cohort::Recording;
 use toml::Value;
 
 use super::PIPELINE;
 use crate::WrittenFile;
 use crate::error::{Error, Result};
-use crate::operations::suggestion::Pick;
 
 pub(super) fn manifest_text(
     recordings: &[Recording],

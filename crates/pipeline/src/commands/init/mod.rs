@@ -4,14 +4,13 @@ mod files;
 
 use std::path::{Path, PathBuf};
 
-use dicrotic_ingest::{Channel, Cohort, Input, Listing, describe};
+use dicrotic_ingest::{Channel, Cohort, Input, Listing, Pick, describe};
 use dicrotic_schema::Signal;
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
 use rayon::prelude::*;
 
 use self::files::{manifest_text, pipeline_text, write_new};
 use crate::error::{Error, Result};
-use crate::operations::suggestion::{self, Pick};
 use crate::settings::Settings;
 use crate::{Outcome, Pipeline};
 
@@ -37,8 +36,7 @@ fn init(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> 
     let mut input = settings.input;
     (input.files.0, input.manifest) = (vec![folder.to_owned()], None);
     let picks = choose_channels(&mut input, folder, &listing);
-    let mut outcome =
-        Outcome { warnings: picks.iter().filter_map(Pick::notice).collect(), ..Outcome::default() };
+    let mut outcome = Outcome { warnings: picks.iter().filter_map(notice).collect(), ..Outcome::default() };
 
     let own_manifest = listing
         .manifests
@@ -79,9 +77,7 @@ fn choose_channels(input: &mut Input, folder: &Path, listing: &Listing) -> Vec<P
         return Vec::new();
     }
     let mut candidates = vec![Vec::new()];
-    for picks in
-        sample.iter().filter_map(|file| describe(file, input).ok()).map(|file| suggestion::picks(&file))
-    {
+    for picks in sample.iter().filter_map(|file| describe(file, input).ok()).map(|file| file.picks) {
         if !candidates.contains(&picks) {
             candidates.push(picks);
         }
@@ -108,6 +104,14 @@ fn choose_channels(input: &mut Input, folder: &Path, listing: &Listing) -> Vec<P
     let best = candidates.into_iter().rev().max_by_key(readable).unwrap_or_default();
     *input = with(&best);
     best
+}
+
+/// Says that a choice was made for the user, if one was.
+fn notice(Pick { signal, name, others }: &Pick) -> Option<String> {
+    let (signal, rivals) = (signal.name(), others.join("`, `"));
+    (!others.is_empty()).then(|| {
+        format!("`{name}` is taken as {signal}, but `{rivals}` would fit too; check input.channels.{signal}")
+    })
 }
 
 /// Whether a table gives some recording a covariate.

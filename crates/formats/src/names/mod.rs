@@ -1,0 +1,78 @@
+//! What the name of a column says: its quantity and its unit. Readers find headers by it.
+
+mod units;
+
+use dicrotic_schema::Signal;
+
+pub use units::{Quantity, Unit, is_arbitrary, split_header};
+
+/// The words that name a quantity anywhere in a header, and the symbol that does so at its start.
+fn vocabulary(quantity: Quantity) -> (&'static [&'static str], Option<&'static str>) {
+    match quantity {
+        Quantity::Time => (
+            &["time", "timestamp", "elapsed", "datetime", "zeit", "temps", "tiempo", "tempo", "tijd", "tid"],
+            Some("t"),
+        ),
+        Quantity::Signal(Signal::Pressure) => {
+            (&["pressure", "press", "pres", "abp", "bp", "art", "ibp", "aop"], Some("p"))
+        }
+        Quantity::Signal(Signal::Velocity) => (&["velocity", "vel", "cbfv", "cbv"], Some("u")),
+        Quantity::Signal(Signal::Flow) => (&["flow", "flowrate"], Some("q")),
+        Quantity::Signal(Signal::Diameter) => (&["diameter", "diam"], None),
+        Quantity::Signal(Signal::Area) => (&["area", "csa"], None),
+        Quantity::Signal(Signal::PeripheralPressure) => (&[], None),
+    }
+}
+
+/// A header taken apart.
+pub struct Name<'a> {
+    /// The header less its unit.
+    pub stem: &'a str,
+    /// The words of that, in lower case.
+    pub words: Vec<String>,
+    /// As written.
+    pub unit: Option<&'a str>,
+}
+
+impl<'a> Name<'a> {
+    /// Takes a header apart.
+    pub fn of(header: &'a str) -> Name<'a> {
+        let (stem, unit) = split_header(header);
+        let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        Name { stem, words: words.map(str::to_lowercase).collect(), unit }
+    }
+
+    /// Its words without a closing number, so that `p2` is `p`.
+    pub fn bare_words(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()))
+    }
+
+    /// Whether it names this quantity.
+    pub fn names(&self, quantity: Quantity) -> bool {
+        let (words, symbol) = vocabulary(quantity);
+        (symbol.is_some() && self.bare_words().next() == symbol)
+            || self.bare_words().any(|word| words.contains(&word))
+    }
+}
+
+/// Whether a header names a signal or time, or has a unit.
+pub(crate) fn is_recognised(header: &str) -> bool {
+    let name = Name::of(header);
+    name.unit.and_then(Unit::parse).is_some() || Quantity::all().any(|quantity| name.names(quantity))
+}
+
+/// Whether a header names a signal.
+pub fn is_signal(header: &str) -> bool {
+    let name = Name::of(header);
+    Signal::ALL.iter().any(|&signal| name.names(Quantity::Signal(signal)))
+}
+
+/// Whether a header names time.
+pub fn is_time(header: &str) -> bool {
+    Name::of(header).names(Quantity::Time)
+}
+
+/// Whether a word is one of those that spaces part in `list`.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own == word)
+}

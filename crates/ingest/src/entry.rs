@@ -1,0 +1,33 @@
+//! What is known of a recording before its samples are read.
+
+use std::path::PathBuf;
+
+use dicrotic_schema::Signal;
+use dicrotic_schema::cohort::Recording;
+
+/// A recording before its samples are read.
+#[derive(Clone, Default)]
+pub(crate) struct Entry {
+    /// Its identifiers, what tables say of it, and a message if they already fail it.
+    pub(crate) known: Recording,
+    /// Empty if every signal has a file of its own.
+    pub(crate) path: PathBuf,
+    /// Which of the recordings in its files it is.
+    pub(crate) part: Option<String>,
+    /// The rate that a manifest gives it.
+    pub(crate) rate: Option<f64>,
+    pub(crate) apart: Vec<Apart>,
+}
+
+/// A signal in a file of its own.
+#[derive(Clone)]
+pub(crate) struct Apart {
+    pub(crate) signal: Signal,
+    pub(crate) path: PathBuf,
+    /// The path as the user knows it.
+    pub(crate) name: String,
+    pub(crate) rate: Option<f64>,
+}
+
+/// The place of a number that a study table may give.
+pub(crate) type NumberField = fn(&mut Recording) -> &mut Option<f64>;

@@ -1,0 +1,200 @@
+//! The one reader of study tables: manifests, covariates, onset times and the tables of `dicrotic stats`.
+//!
+//! A [`Role`] holds all that differs between them. The rest, from the format to what a cell means, is alike.
+
+mod facts;
+mod keys;
+mod role;
+mod typing;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{RecordBatch, StringArray};
+use arrow_schema::{ArrowError, DataType, Schema};
+use dicrotic_formats::grid::{self, Column, Grid, Page};
+use dicrotic_formats::names::{Quantity, Unit, split_header};
+use dicrotic_formats::text::number;
+use dicrotic_formats::wording::{in_sheet, listed, place_in_sheet, quoted};
+use dicrotic_formats::{Decimal, Options, Result, Source, file, format_of};
+use dicrotic_schema::{Fault, FaultKind, fault};
+
+pub(crate) use facts::Facts;
+pub(crate) use keys::{columns_are_about_subjects, is_key, lists_files, text_is_about_subjects};
+pub(crate) use role::Role;
+
+use crate::{Error, Input};
+
+/// Reads a table in any format that has cells. A column of text is Int64 or Float64 if all of it is numbers,
+/// and otherwise Utf8. `recording`, `subject`, `file` and the columns in `text` are always Utf8.
+pub fn read_table(path: impl AsRef<Path>, text: &[&str]) -> Result<RecordBatch, Error> {
+    let table = StudyTable::read(path.as_ref(), Role::Measurements { labels: text }, &Input::default())?;
+    let (fields, arrays): (Vec<_>, Vec<_>) = table.columns.iter().cloned().unzip();
+    Ok(RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(|error| table.unusable(error))?)
+}
+
+/// A typed table that knows where its rows came from.
+#[derive(Default)]
+pub(crate) struct StudyTable {
+    pub(crate) path: PathBuf,
+    pub(crate) hash: String,
+    pub(crate) columns: Vec<Column>,
+    /// The line of each row; empty if its format has no lines.
+    lines: Vec<usize>,
+    decimal: Option<Decimal>,
+    sheet: Option<String>,
+}
+
+impl StudyTable {
+    pub(crate) fn read(path: &Path, role: Role, input: &Input) -> Result<StudyTable> {
+        let read = || {
+            let bytes = file::load(path)?;
+            let options = Options {
+                encoding: input.encoding.as_deref(),
+                sheets: role.sheet(input),
+                ..Options::default()
+            };
+            let source = Source::new(path, &bytes, options);
+            let pages = format_of(&source).cells(&source, &|name| role.is_key(name))?;
+            let Page { sheet, grid } = role.choose_page(pages)?;
+            // A sheet's numbers are not text, so a setting for text must not bend them.
+            let decimal = input.decimal.filter(|_| sheet.is_none());
+            let table = grid.and_then(|grid| StudyTable::of(path, grid, role, decimal));
+            let table =
+                table.map_err(|fault| sheet.iter().fold(fault, |fault, name| in_sheet(name, fault)))?;
+            Ok(StudyTable { hash: file::hash(&bytes), sheet, ..table })
+        };
+        read().map_err(|fault: Fault| fault.in_file(path.display()))
+    }
+
+    /// Gives each column its type.
+    fn of(path: &Path, grid: Grid, role: Role, decimal: Option<Decimal>) -> Result<StudyTable> {
+        let mut table = StudyTable { path: path.to_owned(), ..StudyTable::default() };
+        match grid {
+            Grid::Written(grid) => {
+                (table.columns, table.decimal) = typing::columns(&grid, |name| role.is_label(name), decimal)?;
+                table.lines = grid.lines;
+            }
+            Grid::Typed(columns) => {
+                let plain = |(field, array): &Column| grid::plain(field, array, role.is_label(field.name()));
+                table.columns = columns.iter().map(plain).collect();
+            }
+        }
+        Ok(table)
+    }
+
+    /// Where a user finds this row.
+    pub(crate) fn place(&self, row: usize) -> String {
+        match (self.lines.get(row), &self.sheet) {
+            (Some(line), Some(sheet)) => place_in_sheet(sheet, &format!("line {line}")),
+            (Some(line), None) => format!("line {line}"),
+            (None, _) => format!("row {}", row + 1),
+        }
+    }
+
+    pub(crate) fn take_subjects(&mut self) -> Result<StringArray> {
+        self.take_key("subject", "identifies each subject")
+    }
+
+    /// A warning for each column that a few words keep from being numbers.
+    pub(crate) fn stray_words(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().filter_map(|(field, array)| {
+            let cells =
+                array.as_string_opt::<i32>()?.iter().enumerate().filter_map(|(row, cell)| Some((row, cell?)));
+            let (numbers, words): (Vec<_>, Vec<_>) = cells
+                .filter(|(_, cell)| !number::is_missing(cell))
+                .partition(|(_, cell)| number::is_number(cell));
+            let (row, word) = words.first().filter(|_| numbers.len() >= 3 * words.len())?;
+            let fault = fault!(
+                Study,
+                "{} is not a number, so the whole column is text",
+                "correct it, or leave the cell empty",
+                quoted(word)
+            );
+            Some(self.in_cell(*row, field.name(), fault).to_string())
+        })
+    }
+
+    /// Removes the column with this name, in any case, or else with an alias of it, and gives it as text.
+    pub(crate) fn take_text(&mut self, name: &str) -> Result<Option<StringArray>> {
+        let column = match self.take(name, |own| own.trim().eq_ignore_ascii_case(name))? {
+            None => self.take(name, |own| keys::is_alias(own.trim(), name))?,
+            column => column,
+        };
+        column.map(|column| self.text_of(&column)).transpose()
+    }
+
+    /// Like [`StudyTable::take_text`], for a column that must be there. `role` says what it is for.
+    pub(crate) fn take_key(&mut self, name: &str, role: &str) -> Result<StringArray> {
+        self.take_text(name)?.ok_or_else(|| {
+            let names = listed(self.columns.iter().map(|(field, _)| field.name()));
+            self.blame(fault!(
+                Study,
+                "it has no `{name}` column, only {names}",
+                "give that name to the column that {role}"
+            ))
+        })
+    }
+
+    /// Removes a column of numbers. With a `quantity`, the header may add a unit of it: `SBP (kPa)`.
+    /// A bad cell is a fault of its row alone.
+    pub(crate) fn take_numbers(&mut self, name: &str, quantity: Option<Quantity>) -> Result<Option<Numbers>> {
+        let factor_of = |unit: &str| Unit::parse(unit)?.factor(quantity?);
+        let is_it = |own: &str| {
+            let (stem, unit) = split_header(own);
+            letters(own) == letters(name)
+                || (stem.eq_ignore_ascii_case(name) && unit.and_then(factor_of).is_some())
+        };
+        let Some(column) = self.take(name, is_it)? else { return Ok(None) };
+        let (field, texts) = (&column.0, self.text_of(&column)?);
+        let unit = field.metadata().get("unit").map(String::as_str).or(split_header(field.name()).1);
+        let factor = unit.and_then(factor_of).unwrap_or(1.0);
+        let decimal = if field.data_type() == &DataType::Utf8 { self.decimal } else { Some(Decimal::Point) };
+        let cell = |(row, cell): (usize, Option<&str>)| {
+            let value = typing::number_in(cell.unwrap_or_default(), decimal)
+                .map_err(|fault| self.in_cell(row, field.name(), fault))?;
+            Ok(value.map(|value| value * factor))
+        };
+        Ok(Some(texts.iter().enumerate().map(cell).collect()))
+    }
+
+    /// Puts a fault in this table's file.
+    pub(crate) fn blame(&self, fault: Fault) -> Fault {
+        fault.in_file(self.path.display())
+    }
+
+    /// Puts a fault in one cell. Whatever it is, the study's table is to be mended, and not the recording.
+    pub(crate) fn in_cell(&self, row: usize, column: &str, fault: Fault) -> Fault {
+        let fault = FaultKind::Study.fault(fault.cause(), fault.remedy());
+        self.blame(fault.at(format!("{}, column {}", self.place(row), quoted(column))))
+    }
+
+    pub(crate) fn unusable(&self, error: ArrowError) -> Fault {
+        self.blame(FaultKind::Study.fault(error, ""))
+    }
+
+    fn take(&mut self, name: &str, is_it: impl Fn(&str) -> bool) -> Result<Option<Column>> {
+        let mut found: Vec<Column> = self.columns.extract_if(.., |(field, _)| is_it(field.name())).collect();
+        if found.len() > 1 {
+            let names = listed(found.iter().map(|(field, _)| field.name()));
+            return Err(self.blame(fault!(Study, "the columns {names} all mean `{name}`", "keep one")));
+        }
+        Ok(found.pop())
+    }
+
+    fn text_of(&self, (field, array): &Column) -> Result<StringArray> {
+        grid::texts(array).ok_or_else(|| {
+            let (name, kind) = (quoted(field.name()), field.data_type());
+            self.blame(fault!(Study, "its column {name} holds {kind}", "save it as text or numbers"))
+        })
+    }
+}
+
+/// For each row a number, nothing, or the fault of a bad cell.
+pub(crate) type Numbers = Vec<Result<Option<f64>>>;
+
+/// One form for `foot_s`, `Foot S` and `foot (s)`.
+fn letters(name: &str) -> String {
+    name.to_lowercase().replace([' ', '_', '-', '(', ')', '[', ']'], "")
+}

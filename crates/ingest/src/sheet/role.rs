@@ -1,0 +1,67 @@
+//! What a study table is for, and the little that this changes in how it is read.
+
+use dicrotic_formats::grid::{Grid, Page};
+use dicrotic_formats::wording::listed;
+use dicrotic_formats::{Result, Sheet};
+use dicrotic_schema::fault;
+
+use super::keys::is_key;
+use crate::Input;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role<'a> {
+    Manifest,
+    Covariates,
+    Onsets,
+    /// For `dicrotic stats`, with the columns that name groups.
+    Measurements {
+        labels: &'a [&'a str],
+    },
+}
+
+impl Role<'_> {
+    /// Whether this is the column that the table must have, which tells its header and its sheet.
+    pub(super) fn is_key(self, name: &str) -> bool {
+        match self {
+            Role::Manifest => is_key(name, "file"),
+            Role::Covariates | Role::Onsets => is_key(name, "subject"),
+            Role::Measurements { .. } => false,
+        }
+    }
+
+    /// Whether a column is text whatever it holds.
+    pub(super) fn is_label(self, name: &str) -> bool {
+        let own = if let Role::Measurements { labels } = self { labels } else { &[] };
+        ["recording", "subject", "file"].iter().chain(own).any(|key| is_key(name, key))
+    }
+
+    /// The sheet that the settings choose, if any.
+    pub(super) fn sheet(self, input: &Input) -> &[Sheet] {
+        match self {
+            Role::Manifest => input.manifest_sheet.as_slice(),
+            Role::Covariates => input.covariates_sheet.as_slice(),
+            Role::Onsets | Role::Measurements { .. } => &[],
+        }
+    }
+
+    /// The only page, or else the only one that has the key.
+    pub(super) fn choose_page(self, mut pages: Vec<Page>) -> Result<Page> {
+        let has_key = |page: &Page| match &page.grid {
+            Ok(Grid::Written(grid)) => grid.columns.iter().any(|column| self.is_key(&column.name)),
+            _ => false,
+        };
+        if pages.iter().any(has_key) {
+            pages.retain(has_key);
+        }
+        if pages.len() == 1 {
+            return Ok(pages.remove(0));
+        }
+        let remedy = match self {
+            Role::Manifest => "choose one with input.manifest_sheet",
+            Role::Covariates | Role::Onsets => "choose one with input.covariates_sheet",
+            Role::Measurements { .. } => "save the one to use as a file of its own",
+        };
+        let names = listed(pages.iter().filter_map(|page| page.sheet.as_ref()));
+        Err(fault!(Study, "it has the sheets {names}", "{remedy}"))
+    }
+}

@@ -1,0 +1,134 @@
+//! From the channels of files, in any format, to a recording in fixed units.
+//!
+//! `parts` finds the recordings of a file, `channels` chooses among their channels, `piece` reads those with
+//! the rate that `time_column` settles, and `common_clock` joins them.
+
+mod channels;
+mod common_clock;
+mod describe;
+mod flow_curve;
+pub(crate) mod parts;
+mod piece;
+mod time_column;
+mod waiting;
+
+use dicrotic_formats::{Result, file};
+use dicrotic_schema::cohort::Recording;
+use dicrotic_schema::{Flag, fault};
+
+pub use channels::Pick;
+use channels::Wanted;
+pub use describe::{ChannelDescription, Description, describe};
+pub use flow_curve::FlowCurve;
+use piece::{Piece, Reader, Request};
+pub(crate) use waiting::Waiting;
+
+use crate::Input;
+use crate::entry::{Apart, Entry};
+
+impl Entry {
+    /// What is needed from each of its files.
+    fn requests<'a>(&'a self, input: &Input) -> Vec<Request<'a>> {
+        let known = &self.known;
+        let main = Request {
+            path: &self.path,
+            name: &known.file,
+            part: self.part.as_deref(),
+            wanted: Wanted::AllBut(self.apart.iter().map(|apart| apart.signal).collect()),
+            rate: self.rate.or(input.sample_rate_hz),
+            has_cuff: known.dbp.is_some() && known.sbp.or(known.map).is_some(),
+        };
+        if self.apart.is_empty() {
+            return vec![main];
+        }
+        let named = input.channels.signals();
+        let apart = self.apart.iter().filter(|apart| named.is_empty() || named.contains(&apart.signal));
+        let request = |apart: &'a Apart| Request {
+            path: &apart.path,
+            name: &apart.name,
+            wanted: Wanted::Only(apart.signal),
+            rate: apart.rate.or(main.rate),
+            ..main
+        };
+        let mut requests: Vec<Request> = apart.map(request).collect();
+        let is_needed = named.is_empty() || requests.len() < named.len();
+        if is_needed && !self.path.as_os_str().is_empty() {
+            requests.insert(0, main);
+        }
+        requests
+    }
+}
+
+/// What reading a recording noticed, for the cohort's warnings.
+#[derive(Default)]
+pub(crate) struct Noticed {
+    /// A file's own rate, and the given one that it overruled.
+    pub(crate) overruled: Option<(f64, f64)>,
+    pub(crate) notes: Vec<String>,
+}
+
+/// Reads the recordings of a cohort one after another.
+pub(crate) struct Assembler<'a> {
+    input: &'a Input,
+    entries: &'a [Entry],
+    waiting: &'a Waiting,
+    reader: Reader<'a>,
+}
+
+impl<'a> Assembler<'a> {
+    pub(crate) fn new(input: &'a Input, entries: &'a [Entry], waiting: &'a Waiting) -> Assembler<'a> {
+        Assembler { input, entries, waiting, reader: Reader::new(input) }
+    }
+
+    pub(crate) fn read(&mut self, row: usize) -> (Recording, Noticed) {
+        let (mut recording, mut noticed) = (self.entries[row].known.clone(), Noticed::default());
+        if recording.message.is_none()
+            && let Err(fault) = self.fill(row, &mut recording, &mut noticed)
+        {
+            recording.fail(&fault);
+        }
+        (recording, noticed)
+    }
+
+    fn fill(&mut self, row: usize, recording: &mut Recording, noticed: &mut Noticed) -> Result<()> {
+        let requests = self.entries[row].requests(self.input);
+        // Every piece is taken before any can fail, so that none is left waiting in memory.
+        let mut take = |(index, request): (usize, &Request)| match request.part {
+            Some(_) => self.waiting.take((row, index), request, self.entries, &mut self.reader),
+            None => self.reader.read(std::slice::from_ref(request)).remove(0),
+        };
+        let read: Vec<_> = requests.iter().enumerate().map(&mut take).collect();
+        let hashes: Vec<&str> = read.iter().filter_map(|(hash, _)| hash.as_deref()).collect();
+        recording.hash = match hashes[..] {
+            [] => None,
+            [only] => Some(only.to_owned()),
+            _ => Some(file::hash(hashes.concat().as_bytes())),
+        };
+        let mut tracks = Vec::new();
+        for (request, (_, piece)) in requests.iter().zip(read) {
+            let mut piece: Piece = piece.map_err(|fault| fault.in_file(request.name))?;
+            if recording.sbp.or(recording.dbp).or(recording.map).is_none() {
+                (recording.sbp, recording.dbp, recording.map) =
+                    (piece.cuff.sbp, piece.cuff.dbp, piece.cuff.map);
+            }
+            recording.flags |= piece.flags;
+            noticed.overruled = noticed.overruled.or(piece.overruled);
+            noticed.notes.append(&mut piece.notes);
+            tracks.append(&mut piece.tracks);
+        }
+        if noticed.overruled.is_some() {
+            recording.flags |= Flag::RateOverruled;
+        }
+        let is_asked = |signal| requests.iter().any(|request| request.wanted.includes(signal));
+        if let Some(absent) = self.input.channels.signals().into_iter().find(|&signal| !is_asked(signal)) {
+            let (file, name) = (&recording.file, absent.name());
+            return Err(fault!(
+                Channel,
+                "no file holds its {name}",
+                "fill in `{name}_file` or `file` in the manifest"
+            )
+            .in_file(file));
+        }
+        common_clock::join(tracks, recording).map_err(|fault| fault.in_file(&recording.file))
+    }
+}
