@@ -15,6 +15,7 @@ mod input;
 mod sheet;
 mod signals;
 mod stored;
+mod subjects;
 
 pub use cohort::Cohort;
 pub use dicrotic_formats::{Decimal, Separator, Sheet};
@@ -23,6 +24,7 @@ pub use error::Error;
 pub use input::{Channel, Channels, Input};
 pub use sheet::read_table;
 pub use signals::{ChannelDescription, Description, FlowCurve, Pick, describe};
+pub use subjects::{repeating_identifier, subject_column};
 
 /// The text of a file in any common encoding.
 pub fn decode_text(bytes: &[u8]) -> dicrotic_formats::Result<String> {

@@ -5,6 +5,7 @@
 mod facts;
 mod keys;
 mod role;
+pub(crate) mod subject_names;
 mod typing;
 
 use std::path::{Path, PathBuf};
