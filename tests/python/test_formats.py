@@ -1,10 +1,14 @@
-"""Samples decoded from MATLAB, WFDB and EDF files, against the libraries that write and read them."""
+"""Samples decoded from binary formats, against the libraries that write and read them."""
 
+import shutil
+
+import bioread
 import h5py
 import numpy as np
 import pyarrow.parquet as pq
 import pyedflib
 import pytest
+import vitaldb
 import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import io, sparse
@@ -234,3 +238,42 @@ def test_one_recording_gives_the_results_of_its_csv_in_every_format(dicrotic, tm
     assert len(fits) == 11
     assert np.isfinite(np.array(fits["csv"], float)).any()
     assert all(own == fits["csv"] for own in fits.values())
+
+
+@pytest.mark.parametrize(
+    "name", ["nojournal-3.8.1-c", "nojournal-4.1.0-c", "nojournal-5.0.1-c", "nojournal-5.0.1", "r42_test"]
+)
+def test_real_acqknowledge_files(ingest, reference, tmp_path, name):
+    path = reference / f"data/devices/{name}.acq"
+    # None has a pressure, so each channel is given the unit of one.
+    data, channels = bytearray(path.read_bytes()), bioread.read(str(path)).channels
+    for header in bioread.read_headers(str(path)).channel_headers:
+        data[header.offset + 68 : header.offset + 73] = b"mmHg\0"
+    (tmp_path / "a.acq").write_bytes(data)
+    for channel in channels:
+        (row,) = ingest(tmp_path / "a.acq", *named(channel.name))
+        assert row["sample_rate"] == channel.samples_per_second
+        assert_array_equal(row["pressure"], channel.data)
+
+
+def test_a_real_vital_file(ingest, reference, tmp_path):
+    path = reference / "data/devices/vital_file.vit"
+    tracks = vitaldb.VitalFile(str(shutil.copy(path, tmp_path / "a.vital"))).trks
+    for name, settings in [("GE alt/IBP1", ()), ("GE alt/PLETH", named("GE alt/PLETH"))]:
+        (row,), track = ingest(path, *settings), tracks[name]
+        # The records have no gaps. vitaldb's own grid rounds times up, which loses a sample here.
+        stored = np.concatenate([record["val"] for record in track.recs])
+        assert row["sample_rate"] == track.srate
+        assert_array_equal(row["pressure"], stored * track.gain + track.offset)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_gaps_of_a_file_that_vitaldb_writes(ingest, tmp_path, packed):
+    p, file, path = np.float32(pulses()), vitaldb.VitalFile(), tmp_path / "a.vital"
+    records = [{"dt": 1e9 + second, "val": p[second * RATE :][:RATE]} for second in (0, 1, 2, 5, 6, 11)]
+    file.dtstart, file.dtend = 1e9, 1e9 + 12
+    file.add_track("Monitor/ART", records, srate=RATE, unit="mmHg")
+    file.to_vital(str(path), packed=packed)
+    expected = vitaldb.VitalFile(str(path)).get_track_samples("Monitor/ART", 1 / RATE)
+    assert np.isnan(expected).sum() == 6 * RATE
+    assert_pressure(ingest(path)[0], RATE, expected)

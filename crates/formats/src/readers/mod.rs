@@ -1,13 +1,18 @@
 //! The formats, and the one list of them.
 
+mod biopac;
 mod bpplus;
+mod combomap;
 mod delimited;
 mod edf;
+mod finapres;
 mod labchart;
 mod matlab;
 pub(crate) mod parquet;
 mod pwdb;
 mod sphygmocor;
+mod title_row;
+mod vital;
 mod wfdb;
 mod xlsx;
 
@@ -25,6 +30,11 @@ pub static FORMATS: &[Format] = &[
     wfdb::FORMAT,
     edf::FORMAT,
     bpplus::FORMAT,
+    biopac::BINARY,
+    biopac::TEXT,
+    vital::FORMAT,
+    combomap::FORMAT,
+    finapres::FORMAT,
 ];
 
 /// The format of a file, by what it holds. It is decoded as text only if its bytes do not tell.
