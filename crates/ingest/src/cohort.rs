@@ -62,7 +62,9 @@ impl Cohort {
             let in_file = |fault: Fault| fault.in_file(path.display());
             let (file, entries, columns) = Stored::open(&path, input.channels.signals()).map_err(in_file)?;
             tables.push((path.clone(), file.file.hash().map_err(in_file)?));
-            (covariates, stored) = (Covariates::stored(columns), Some(file));
+            let table = StudyTable::of_stored(&path, columns, input)?;
+            warnings.extend(table.warnings());
+            (covariates, stored) = (Covariates::stored(table), Some(file));
             (entries, None)
         } else {
             survey::entries(input, skip, &mut warnings)?
@@ -75,6 +77,7 @@ impl Cohort {
             let table = read(path, Role::Covariates, "covariates", input, &mut tables)?;
             covariates.join(table, &mut entries, &mut warnings)?;
         }
+        input.codes().check_names(&covariates.headers)?;
         let covariates = covariates
             .into_batch(entries.len())
             .map_err(|error| BadSetting::new("covariates", error.to_string()))?;

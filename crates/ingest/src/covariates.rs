@@ -28,11 +28,13 @@ pub(crate) struct Covariates {
     columns: Vec<Column>,
     /// How many of them, from the first, a stored cohort brought.
     stored: usize,
+    /// The columns of every table, as they were named there.
+    pub(crate) headers: Vec<String>,
 }
 
 impl Covariates {
-    pub(crate) fn stored(columns: Vec<Column>) -> Covariates {
-        Covariates { stored: columns.len(), columns }
+    pub(crate) fn stored(table: StudyTable) -> Covariates {
+        Covariates { stored: table.columns.len(), columns: table.columns, headers: table.headers }
     }
 
     /// Adds a table with a row a subject.
@@ -104,7 +106,8 @@ impl Covariates {
         for cuff in CUFF {
             self.add_cuff(cuff, &mut table, rows, entries)?;
         }
-        warnings.extend(table.stray_words());
+        warnings.extend(table.warnings());
+        self.headers.extend_from_slice(&table.headers);
         let indices: UInt64Array = rows.iter().map(|row| row.map(|row| row as u64)).collect();
         for (field, array) in &table.columns {
             let array =

@@ -21,8 +21,8 @@ pub use cohort::Cohort;
 pub use dicrotic_formats::{Decimal, Separator, Sheet};
 pub use discover::{Listing, list};
 pub use error::Error;
-pub use input::{Channel, Channels, Input};
-pub use sheet::read_table;
+pub use input::{Channel, Channels, Code, Input, Missing};
+pub use sheet::{read_measurements, read_table};
 pub use signals::{ChannelDescription, Description, FlowCurve, Pick, describe};
 pub use subjects::{repeating_identifier, subject_column};
 

@@ -6,6 +6,7 @@
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
 mod by_column;
+mod categories;
 mod cells;
 pub mod cohort;
 mod column;
@@ -21,6 +22,7 @@ mod table;
 pub mod variants;
 
 pub use by_column::{AnyError, Columns};
+pub use categories::Categories;
 pub use cells::{Cells, Label};
 pub use column::{Column, Role};
 pub use fault::{Fault, FaultKind};

@@ -117,6 +117,11 @@ pub fn top<'a>(text: &'a str, is_key: IsKey) -> Option<(Vec<Cell<'a>>, Vec<Vec<C
     Some((header.cells, head(header.after).into_iter().map(|row| row.cells).collect()))
 }
 
+/// The line of the header, from 1.
+pub(crate) fn header_line(text: &str, is_key: IsKey, separator: Separator) -> Option<usize> {
+    Some(header(text, is_key, Some(separator))?.after.line - 1)
+}
+
 fn head(mut rows: Rows) -> Vec<Row> {
     let next = || {
         let mut cells = Vec::new();

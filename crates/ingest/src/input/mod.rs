@@ -1,7 +1,9 @@
 //! The `[input]` section of a pipeline file.
 
 mod channels;
+mod codes;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use dicrotic_formats::names::Quantity;
@@ -12,6 +14,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use channels::{Channel, Channels};
+pub use codes::{Code, Missing};
+pub(crate) use codes::{Codes, names_column};
 
 /// Where the recordings are and how to read them. Paths are relative to the pipeline file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -30,6 +34,12 @@ pub struct Input {
     /// A table with a row a subject, joined on its `subject` column.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub covariates: Option<PathBuf>,
+    /// The codes for a missing value: a list for each column, as in `{ age = [999] }`, or one for all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing: Option<Missing>,
+    /// The labels of a column's codes, as in `{ sex = { 1 = "male", 2 = "female" } }`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub categories: BTreeMap<String, BTreeMap<String, String>>,
     /// The encoding of text that is not UTF-8 and has no byte-order mark, such as `windows-1250`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub encoding: Option<String>,
@@ -98,6 +108,7 @@ impl Input {
             let remedy = did_you_mean(label, common);
             return Err(BadSetting::new("encoding", format!("unknown encoding `{label}`; {remedy}, …")));
         }
+        self.codes().validate()?;
         Quantity::all().try_for_each(|quantity| {
             let checked = self.channels.get(quantity).map_or(Ok(()), |channel| channel.validate(quantity));
             checked.map_err(|bad| bad.within(quantity.name()).within("channels"))
@@ -120,6 +131,11 @@ impl Input {
             let file = self.channels.of(signal).as_mut().and_then(|channel| channel.file.as_mut());
             resolve(&format!("channels.{}.file", signal.name()), file);
         }
+    }
+
+    /// What the codes in the tables stand for.
+    pub(crate) fn codes(&self) -> Codes<'_> {
+        Codes { missing: self.missing.as_ref(), categories: &self.categories }
     }
 
     /// What the readers of formats need to know.

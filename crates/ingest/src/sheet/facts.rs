@@ -39,7 +39,7 @@ impl StudyTable {
         columns.iter_mut().for_each(|column| column.cells.resize(facts.len(), "".into()));
         let lines = facts.iter().map(|facts| facts.line).collect();
         let grid = Grid::Written(TextGrid { columns, lines, separator: Separator::Tab });
-        let table = StudyTable::of(path, grid, Role::Manifest, input.decimal);
+        let table = StudyTable::of(path, grid, Role::Manifest, input, input.decimal);
         table.map(Some).map_err(|fault| fault.in_file(path.display()))
     }
 }

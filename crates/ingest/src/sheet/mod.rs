@@ -3,7 +3,9 @@
 //! A [`Role`] holds all that differs between them. The rest, from the format to what a cell means, is alike.
 
 mod facts;
+mod interpret;
 mod keys;
+mod meaning;
 mod role;
 pub(crate) mod subject_names;
 mod typing;
@@ -11,15 +13,13 @@ mod typing;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arrow_array::cast::AsArray;
 use arrow_array::{RecordBatch, StringArray};
 use arrow_schema::{ArrowError, DataType, Schema};
-use dicrotic_formats::grid::{self, Column, Grid, Page};
+use dicrotic_formats::grid::{self, Column, Page};
 use dicrotic_formats::names::{Quantity, Unit, split_header};
-use dicrotic_formats::text::number;
 use dicrotic_formats::wording::{in_sheet, listed, place_in_sheet, quoted};
-use dicrotic_formats::{Decimal, Options, Result, Source, file, format_of};
-use dicrotic_schema::{Fault, FaultKind, fault};
+use dicrotic_formats::{Decimal, Options, Result, Sheet, Source, file, format_of};
+use dicrotic_schema::{BadSetting, Fault, FaultKind, fault};
 
 pub(crate) use facts::Facts;
 pub(crate) use keys::{columns_are_about_subjects, is_key, lists_files, text_is_about_subjects};
@@ -30,9 +30,27 @@ use crate::{Error, Input};
 /// Reads a table in any format that has cells. A column of text is Int64 or Float64 if all of it is numbers,
 /// and otherwise Utf8. `recording`, `subject`, `file` and the columns in `text` are always Utf8.
 pub fn read_table(path: impl AsRef<Path>, text: &[&str]) -> Result<RecordBatch, Error> {
-    let table = StudyTable::read(path.as_ref(), Role::Measurements { labels: text }, &Input::default())?;
+    Ok(read_measurements(path, text, None, &Input::default())?.0)
+}
+
+/// Like [`read_table`], with what its reader should be warned of. It reads this `sheet` of a workbook, and
+/// follows `missing`, `categories`, `encoding` and `decimal` of `input`.
+pub fn read_measurements(
+    path: impl AsRef<Path>,
+    labels: &[&str],
+    sheet: Option<&Sheet>,
+    input: &Input,
+) -> Result<(RecordBatch, Vec<String>), Error> {
+    input.validate()?;
+    if sheet == Some(&Sheet::Number(0)) {
+        return Err(BadSetting::new("sheet", "sheets are numbered from 1").into());
+    }
+    let (role, sheets) = (Role::Measurements { labels }, sheet.map_or(&[][..], std::slice::from_ref));
+    let table = StudyTable::read_sheet(path.as_ref(), role, sheets, input)?;
+    input.codes().check_names(&table.headers)?;
     let (fields, arrays): (Vec<_>, Vec<_>) = table.columns.iter().cloned().unzip();
-    Ok(RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(|error| table.unusable(error))?)
+    let batch = RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays);
+    Ok((batch.map_err(|error| table.unusable(error))?, table.warnings()))
 }
 
 /// A typed table that knows where its rows came from.
@@ -41,6 +59,12 @@ pub(crate) struct StudyTable {
     pub(crate) path: PathBuf,
     pub(crate) hash: String,
     pub(crate) columns: Vec<Column>,
+    /// The names that its columns had, also those that have been taken since.
+    pub(crate) headers: Vec<String>,
+    /// What was noticed in a row of a column.
+    remarks: Vec<(String, meaning::Remark)>,
+    /// The columns that were asked for as text.
+    labels: Vec<String>,
     /// The line of each row; empty if its format has no lines.
     lines: Vec<usize>,
     decimal: Option<Decimal>,
@@ -49,40 +73,24 @@ pub(crate) struct StudyTable {
 
 impl StudyTable {
     pub(crate) fn read(path: &Path, role: Role, input: &Input) -> Result<StudyTable> {
+        StudyTable::read_sheet(path, role, role.sheet(input), input)
+    }
+
+    fn read_sheet(path: &Path, role: Role, sheets: &[Sheet], input: &Input) -> Result<StudyTable> {
         let read = || {
             let bytes = file::load(path)?;
-            let options = Options {
-                encoding: input.encoding.as_deref(),
-                sheets: role.sheet(input),
-                ..Options::default()
-            };
+            let options = Options { encoding: input.encoding.as_deref(), sheets, ..Options::default() };
             let source = Source::new(path, &bytes, options);
             let pages = format_of(&source).cells(&source, &|name| role.is_key(name))?;
             let Page { sheet, grid } = role.choose_page(pages)?;
             // A sheet's numbers are not text, so a setting for text must not bend them.
             let decimal = input.decimal.filter(|_| sheet.is_none());
-            let table = grid.and_then(|grid| StudyTable::of(path, grid, role, decimal));
+            let table = grid.and_then(|grid| StudyTable::of(path, grid, role, input, decimal));
             let table =
                 table.map_err(|fault| sheet.iter().fold(fault, |fault, name| in_sheet(name, fault)))?;
             Ok(StudyTable { hash: file::hash(&bytes), sheet, ..table })
         };
         read().map_err(|fault: Fault| fault.in_file(path.display()))
-    }
-
-    /// Gives each column its type.
-    fn of(path: &Path, grid: Grid, role: Role, decimal: Option<Decimal>) -> Result<StudyTable> {
-        let mut table = StudyTable { path: path.to_owned(), ..StudyTable::default() };
-        match grid {
-            Grid::Written(grid) => {
-                (table.columns, table.decimal) = typing::columns(&grid, |name| role.is_label(name), decimal)?;
-                table.lines = grid.lines;
-            }
-            Grid::Typed(columns) => {
-                let plain = |(field, array): &Column| grid::plain(field, array, role.is_label(field.name()));
-                table.columns = columns.iter().map(plain).collect();
-            }
-        }
-        Ok(table)
     }
 
     /// Where a user finds this row.
@@ -96,25 +104,6 @@ impl StudyTable {
 
     pub(crate) fn take_subjects(&mut self) -> Result<StringArray> {
         self.take_key("subject", "identifies each subject")
-    }
-
-    /// A warning for each column that a few words keep from being numbers.
-    pub(crate) fn stray_words(&self) -> impl Iterator<Item = String> {
-        self.columns.iter().filter_map(|(field, array)| {
-            let cells =
-                array.as_string_opt::<i32>()?.iter().enumerate().filter_map(|(row, cell)| Some((row, cell?)));
-            let (numbers, words): (Vec<_>, Vec<_>) = cells
-                .filter(|(_, cell)| !number::is_missing(cell))
-                .partition(|(_, cell)| number::is_number(cell));
-            let (row, word) = words.first().filter(|_| numbers.len() >= 3 * words.len())?;
-            let fault = fault!(
-                Study,
-                "{} is not a number, so the whole column is text",
-                "correct it, or leave the cell empty",
-                quoted(word)
-            );
-            Some(self.in_cell(*row, field.name(), fault).to_string())
-        })
     }
 
     /// Removes the column with this name, in any case, or else with an alias of it, and gives it as text.

@@ -59,7 +59,7 @@ impl Role<'_> {
         let remedy = match self {
             Role::Manifest => "choose one with input.manifest_sheet",
             Role::Covariates | Role::Onsets => "choose one with input.covariates_sheet",
-            Role::Measurements { .. } => "save the one to use as a file of its own",
+            Role::Measurements { .. } => "choose one with --sheet",
         };
         let names = listed(pages.iter().filter_map(|page| page.sheet.as_ref()));
         Err(fault!(Study, "it has the sheets {names}", "{remedy}"))

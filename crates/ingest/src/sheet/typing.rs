@@ -38,8 +38,16 @@ impl Marks {
             };
             first.get_or_insert(row);
         }
+        // With no number beside it, `none` is a level.
+        marks.has_words |=
+            has_none(column).is_some() && column.cells.iter().all(|cell| number::is_missing(cell));
         marks
     }
+}
+
+/// The first row that holds `none`.
+pub(super) fn has_none(column: &TextColumn) -> Option<usize> {
+    column.cells.iter().position(|cell| cell.eq_ignore_ascii_case("none"))
 }
 
 /// Whether digits would lose something as a number: leading zeros, or places beyond a float's.

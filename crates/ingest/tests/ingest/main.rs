@@ -1,5 +1,6 @@
 //! The crate as the pipeline drives it: files on disk in, recordings out.
 
+mod cells;
 mod cohorts;
 mod corrupt;
 mod forms;

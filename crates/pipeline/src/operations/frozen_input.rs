@@ -50,7 +50,9 @@ fn settings(input: &Input) -> Map<String, Value> {
         }
     }
     let mut all = Map::new();
-    if let Ok(Value::Object(keys)) = serde_json::to_value(input) {
+    if let Ok(Value::Object(mut keys)) = serde_json::to_value(input) {
+        // These apply to stored covariates too.
+        keys.retain(|key, _| key != "missing" && key != "categories");
         keys.into_iter().for_each(|(key, value)| flatten(key, value, &mut all));
     }
     // A path depends on the working directory.

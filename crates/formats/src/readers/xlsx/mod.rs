@@ -1,6 +1,8 @@
 //! Excel workbooks. A sheet is written out as tab-separated text with a line a row, so that headers,
 //! units and clock times are read just as they are in text files.
 
+mod merged;
+
 use std::collections::HashSet;
 use std::fmt::{Display, Write};
 use std::io::{self, Cursor, Read};
@@ -19,7 +21,7 @@ pub(super) const FORMAT: Format = Format {
     tried_on: "A real export of emka IOX, and files written by openpyxl.",
     is_container: true,
     sign: Sign::Bytes(|_, bytes| bytes.starts_with(b"PK\x03\x04")),
-    open: |source| sheets(source.bytes, source.options.sheets).map(Holds::Sheets),
+    open: |source| sheets(source.bytes, source.options.sheets, None).map(Holds::Sheets),
     cells: Some(cells),
     ..Format::USUAL
 };
@@ -28,11 +30,12 @@ fn cells<'a>(source: &'a Source, is_key: IsKey) -> Result<Vec<Page<'a>>> {
     let cut =
         |text: String| Ok(Grid::Written(TextGrid::read(&text, is_key, Some(Separator::Tab))?.into_owned()));
     let page = |sheet: SheetText| Page { sheet: Some(sheet.name), grid: sheet.text.and_then(cut) };
-    Ok(sheets(source.bytes, source.options.sheets)?.into_iter().map(page).collect())
+    Ok(sheets(source.bytes, source.options.sheets, Some(is_key))?.into_iter().map(page).collect())
 }
 
-/// The `chosen` sheets, or with no choice all that hold anything.
-fn sheets(bytes: &[u8], chosen: &[Sheet]) -> Result<Vec<SheetText>> {
+/// The `chosen` sheets, or with no choice all that hold anything. Those of a table, whose header
+/// `is_key` tells, have their merged cells filled.
+fn sheets(bytes: &[u8], chosen: &[Sheet], is_key: Option<IsKey>) -> Result<Vec<SheetText>> {
     let read = || {
         check_size(bytes)?;
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -48,7 +51,10 @@ fn sheets(bytes: &[u8], chosen: &[Sheet]) -> Result<Vec<SheetText>> {
         indices.retain(|&index| seen.insert(&names[index]));
         let (mut sheets, mut size) = (Vec::new(), 0);
         for index in indices {
-            let text = text_of(&mut book, &names[index]);
+            let text = text_of(&mut book, &names[index]).and_then(|text| {
+                let Some(is_key) = is_key else { return Ok(text) };
+                merged::filled(text, &book.merge_cells_by_sheet_name(&names[index]).map_err(damaged)?, is_key)
+            });
             size = limits::UNPACKED_SIZE.check(size + text.as_ref().map_or(0, String::len))?;
             if !is_all || text.as_deref() != Ok("") {
                 sheets.push(SheetText { name: names[index].clone(), number: index + 1, text });
