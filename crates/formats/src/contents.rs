@@ -1,6 +1,6 @@
 //! What every format has to say of a file.
 
-use dicrotic_schema::Signal;
+use dicrotic_schema::{Flag, Signal};
 
 use crate::Result;
 
@@ -17,6 +17,8 @@ pub struct Heading {
     pub start: f64,
     /// Whether it holds clock times, which are handed over in seconds.
     pub is_clock: bool,
+    /// Whether the format says that it is the time, whatever its name.
+    pub is_time: bool,
     /// The signal that the format says it is. If any channel has one, only those are read by default.
     pub default_for: Option<Signal>,
     /// Whether it identifies or describes the recording, and so is no signal.
@@ -45,6 +47,41 @@ pub enum Doubt {
     EmptyRows,
     /// The samples do not add up to the file's checksum.
     Checksum,
+    /// The file ends before it should.
+    EndsEarly,
+    /// A whole cycle has a step where its ends meet, away from the foot.
+    Seam,
+}
+
+impl Doubt {
+    /// What the user is told.
+    pub fn note(self) -> &'static str {
+        match self {
+            Doubt::EmptyRows => {
+                "with no time column, empty rows are read as missing samples; remove any that are not"
+            }
+            Doubt::Checksum => {
+                "the samples do not match the header's checksum and may be damaged; copy the record again"
+            }
+            Doubt::EndsEarly => {
+                "the file ends before it should, and is read as far as it goes; copy it again, unless it was \
+                 published so"
+            }
+            Doubt::Seam => {
+                "the device's averaged pulse has a step where its ends meet, which distorts slopes, waves \
+                 and the shoulder; for those, set input.channels.pressure to `cEstimate`"
+            }
+        }
+    }
+
+    /// The flag that the recording gets, if any.
+    pub fn flag(self) -> Option<Flag> {
+        match self {
+            Doubt::Checksum => Some(Flag::ChecksumMismatch),
+            Doubt::EndsEarly => Some(Flag::FileShort),
+            Doubt::EmptyRows | Doubt::Seam => None,
+        }
+    }
 }
 
 /// The samples of some channels, and any doubt about them.
@@ -108,6 +145,11 @@ pub type Visit<'a> = &'a mut dyn FnMut(Row, &dyn Fn(usize, &mut String));
 pub trait Tabular: Contents {
     /// Visits the rows in order.
     fn each_row(&self, visit: Visit);
+
+    /// The type of a column whose cells have no text, such as a list. It can be no identifier or covariate.
+    fn opaque_type(&self, _column: usize) -> Option<String> {
+        None
+    }
 
     /// The samples of these rows alone.
     fn samples_at(&self, rows: &[Row], channels: &[usize]) -> Result<Vec<Vec<f64>>>;

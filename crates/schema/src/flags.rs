@@ -32,6 +32,8 @@ flags! {
     UnevenTime = "uneven_time",
     /// The samples do not match the checksum in the WFDB header, so the file may be damaged.
     ChecksumMismatch = "checksum_mismatch",
+    /// The file ends before it should. The samples that it has were analysed.
+    FileShort = "file_short",
     /// The file's own rate differs from the `sample_rate_hz` that was given, and was used.
     RateOverruled = "rate_overruled",
     /// A signal was recorded at a lower rate than another, and was interpolated onto that rate.

@@ -9,12 +9,13 @@ use quick_xml::events::Event;
 
 use crate::format::{Format, Holds, Sign, Source};
 use crate::wording::quoted;
-use crate::{Contents, Cuff, Heading, Parts, Result, limits, text};
+use crate::{Checked, Contents, Cuff, Doubt, Heading, Parts, Result, limits, text};
 
 pub(super) const FORMAT: Format = Format {
     name: "BP+ XML",
     extensions: &["xml"],
-    tried_on: "Constructed files in the layout of a real one. No device's export.",
+    tried_on: "Constructed files in the layout of real ones, and the central pulse of a real CardioScope \
+               file. No whole export.",
     sign: Sign::Bytes(|_, bytes| is_bpplus(bytes)),
     open,
     ..Format::USUAL
@@ -174,12 +175,24 @@ impl Measurement<'_> {
         let cells = self.traces[channel].trim().trim_end_matches(',').split(',');
         let mut samples = cells.enumerate().map(sample).collect::<Result<Vec<f64>, _>>()?;
         if let (BRACHIAL, Some(sbp), Some(dbp)) = (name.as_str(), self.cuff.sbp, self.cuff.dbp) {
-            let least = samples.iter().copied().fold(f64::INFINITY, f64::min);
-            let most = samples.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            let (least, most) = extremes(&samples);
             samples.iter_mut().for_each(|p| *p = dbp + (*p - least) / (most - least) * (sbp - dbp));
         }
         Ok(samples)
     }
+}
+
+fn extremes(samples: &[f64]) -> (f64, f64) {
+    samples.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), &p| (least.min(p), most.max(p)))
+}
+
+/// A CardioScope cuts its central pulse at the foot of the cuff's, which is in central systole. Whether the
+/// step from its last sample to its first strays there from the steps beside it, by over 2 % of the pulse.
+fn has_seam(cycle: &[f64]) -> bool {
+    let [first, second, .., before, last] = *cycle else { return false };
+    let (least, most) = extremes(cycle);
+    let stray = (first - last) - ((second - first) + (last - before)) / 2.0;
+    first.min(last) - least > 0.25 * (most - least) && stray.abs() > 0.02 * (most - least)
 }
 
 impl Contents for Measurement<'_> {
@@ -189,6 +202,15 @@ impl Contents for Measurement<'_> {
 
     fn samples(&self, channels: &[usize]) -> Result<Vec<Vec<f64>>> {
         channels.iter().map(|&channel| self.channel(channel)).collect()
+    }
+
+    fn checked_samples(&self, channels: &[usize], _has_times: bool) -> Result<Checked> {
+        let samples = self.samples(channels)?;
+        let is_stepped = |(&channel, samples): (&usize, &Vec<f64>)| {
+            self.headings[channel].is_open_cycle && has_seam(samples)
+        };
+        let doubt = channels.iter().zip(&samples).any(is_stepped).then_some(Doubt::Seam);
+        Ok((samples, doubt))
     }
 
     fn cuff(&self) -> Cuff {

@@ -142,8 +142,8 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         return Err(fault!(Channel, "its signals have no samples", "export it again or leave it out"));
     }
     let mut piece = Piece { notes: choice.notes.clone(), ..Piece::default() };
-    piece.notes.extend(doubt.map(|doubt| note(doubt).to_owned()));
-    piece.flags.set(Flag::ChecksumMismatch, matches!(doubt, Some(Doubt::Checksum)));
+    piece.notes.extend(doubt.map(|doubt| doubt.note().to_owned()));
+    piece.flags |= doubt.and_then(Doubt::flag).map_or(Flags::default(), Flags::from);
     let mut clock = None;
     if let Some((mut times, (_, unit))) = times.zip(choice.time) {
         times.resize(length, f64::NAN);
@@ -177,17 +177,6 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         }
     }
     Ok(piece)
-}
-
-fn note(doubt: Doubt) -> &'static str {
-    match doubt {
-        Doubt::EmptyRows => {
-            "with no time column, empty rows are read as missing samples; remove any that are not"
-        }
-        Doubt::Checksum => {
-            "the samples do not match the header's checksum and may be damaged; copy the record again"
-        }
-    }
 }
 
 /// `clock` is the rate and start of the time column.

@@ -6,6 +6,7 @@ mod corrupt;
 mod forms;
 mod habits;
 mod parts;
+mod readers;
 mod recordings;
 mod reference;
 mod signals;

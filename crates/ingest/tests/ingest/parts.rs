@@ -189,8 +189,10 @@ pub(crate) fn sphygmocor_export() -> String {
 #[test]
 fn sphygmocor_signals_and_pulses() {
     let read = one(sphygmocor_export(), "");
-    assert_eq!((pressure(&read), read.sample_rate), (&[71.5, 81.0, 91.0, 96.0][..], Some(128.0)));
-    assert_eq!(read.peripheral_pressure.unwrap(), [70.5, 80.0, 90.0, 95.0]);
+    assert_eq!((pressure(&read), read.sample_rate), (&[73.0, 83.0][..], Some(128.0)));
+    assert_eq!(read.peripheral_pressure.unwrap(), [72.0, 82.0]);
+    let signal = "channels.pressure = { name = 'central_signal', unit = 'arbitrary' }";
+    assert_eq!(pressure(&one(sphygmocor_export(), signal)), [71.5, 81.0, 91.0, 96.0]);
     assert_eq!(pressure(&one(sphygmocor_export(), "channels.pressure = 'central pulse'")), [73.0, 83.0]);
     let padded = sphygmocor("128", "70\t71\t72\t73\n80\t81\t82\t83\n90\t91\t0\t0\n95\t96\t0\t0\n");
     assert_eq!(pressure(&one(padded, "channels.pressure = 'central pulse'")), [73.0, 83.0]);
@@ -225,6 +227,6 @@ fn titles_padding_and_empty_rows_change_nothing() {
     let titled = format!("sep=,\nStudy 4\n\n{}", pwdb(&[("1", &[80.0, 90.0])]));
     assert_eq!(pressure(&one(titled, settings)), [80.0, 90.0]);
     let spaced = sphygmocor_export().replacen("\r\n", "\r\n \r\n", 2);
-    assert_eq!(pressure(&one(spaced, settings)), [71.5, 81.0, 91.0, 96.0]);
+    assert_eq!(pressure(&one(spaced, settings)), [73.0, 83.0]);
     assert_eq!(pressure(&one(LABCHART.replace("ChannelTitle=", " ChannelTitle= "), ""))[0], 80.125);
 }

@@ -21,12 +21,24 @@ pub(crate) struct Delimited<'a> {
     pub(super) decimal_is_stated: bool,
     /// The cells that a whole row has at least.
     pub(super) whole: usize,
+    /// A device's column of seconds, which may turn into clock times, and may start again at midnight.
+    pub(super) seconds: Option<usize>,
 }
 
 impl<'a> Delimited<'a> {
     /// The samples of a device's export, whose layout is known.
     pub(crate) fn of_device(headings: Vec<Heading>, body: Rows<'a>, decimal: Decimal, whole: usize) -> Self {
-        Delimited { headings, body, decimal, decimal_is_stated: false, whole }
+        Delimited { headings, body, decimal, decimal_is_stated: false, whole, seconds: None }
+    }
+
+    /// The same, with a column that holds seconds or clock times, row by row.
+    pub(crate) fn with_seconds(self, seconds: Option<usize>) -> Self {
+        Delimited { seconds, ..self }
+    }
+
+    /// The same samples under other headings, as many as before.
+    pub(crate) fn with_headings(self, headings: Vec<Heading>) -> Self {
+        Delimited { headings, ..self }
     }
 
     pub(super) fn sniff(text: &'a str, options: &Options) -> Result<Delimited<'a>> {
@@ -92,7 +104,7 @@ impl<'a> Delimited<'a> {
         let numbers = cells.iter().rposition(|cell| number::is_number(cell)).map_or(0, |last| last + 1);
         let whole = model.usual_width.max(numbers).min(headings.len());
         let decimal = shown.unwrap_or(Decimal::Point);
-        Ok(Delimited { headings, body, decimal, decimal_is_stated: stated.is_some(), whole })
+        Ok(Delimited { headings, body, decimal, decimal_is_stated: stated.is_some(), whole, seconds: None })
     }
 }
 

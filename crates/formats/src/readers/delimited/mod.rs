@@ -8,6 +8,7 @@ mod samples;
 
 pub(super) use layout::{Delimited, device_decimal};
 pub(super) use preamble::rate as stated_rate;
+pub(super) use samples::seconds;
 
 use crate::Result;
 use crate::format::{Format, Holds, Sign, Source};

@@ -58,6 +58,11 @@ pub(super) fn header_cells<'a>(row: &Rows<'a>, width: usize) -> Vec<Cell<'a>> {
     let line = uncomment(line).filter(|rest| !rest.starts_with(['%', ',', ';', '\t'])).unwrap_or(line);
     let mut cells = Vec::new();
     Rows::new(line, row.separator).read(&mut cells);
+    let is_spaced =
+        row.separator == Separator::Space || (row.separator == Separator::Tab && cells.len() == 1);
+    if is_spaced && let Some(names) = listed_names(line, width) {
+        return names;
+    }
     if row.separator != Separator::Space || cells.len() <= width {
         return cells;
     }
@@ -81,6 +86,24 @@ pub(super) fn header_cells<'a>(row: &Rows<'a>, width: usize) -> Vec<Cell<'a>> {
         }
     }
     names
+}
+
+/// The names in a line such as `t [s], P [kPa]`, which a script has put above columns that blanks part.
+fn listed_names(line: &str, width: usize) -> Option<Vec<Cell<'_>>> {
+    let is_unit = |name: &Cell| Unit::parse(name).is_some();
+    [Separator::Comma, Separator::Semicolon, Separator::Pipe].into_iter().find_map(|separator| {
+        let mut names = Vec::new();
+        Rows::new(line, separator).read(&mut names);
+        names.truncate(filled_width(&names));
+        let is_whole = |name: &Cell| {
+            let is_open = name.rfind(['(', '[']) > name.rfind([')', ']']);
+            !name.is_empty() && !is_open && !name.contains("  ") && !name.contains('\t')
+        };
+        // In `time pressure, mmHg` the comma only sets off a unit.
+        let splits_a_name = |pair: &[Cell]| pair[0].contains(' ') && is_unit(&pair[1]);
+        let fits = width > 1 && names.len() == width && names.iter().all(is_whole);
+        (fits && !names.windows(2).any(splits_a_name)).then_some(names)
+    })
 }
 
 /// Whether a row has no number, and words over most columns of numbers.

@@ -81,7 +81,7 @@ impl Delimited<'_> {
     fn finish(&self, channels: &[usize], columns: &mut [Vec<f64>]) {
         for (column, &channel) in columns.iter_mut().zip(channels) {
             let heading = &self.headings[channel];
-            if heading.is_clock {
+            if heading.is_clock || self.seconds == Some(channel) {
                 clock::pass_midnight(column);
             }
             if heading.is_zero_padded {
@@ -163,7 +163,7 @@ impl Delimited<'_> {
         for (value, &channel) in values.iter_mut().zip(channels) {
             let heading = &self.headings[channel];
             *value =
-                self.value(cells.get(channel).map_or("", |cell| cell), heading).map_err(
+                self.value(cells.get(channel).map_or("", |cell| cell), channel).map_err(
                     |fault| match heading.name.as_str() {
                         "" => fault.at(format!("line {line}, column {}", channel + 1)),
                         name => fault.at(format!("line {line}, column {} ({})", channel + 1, quoted(name))),
@@ -173,9 +173,14 @@ impl Delimited<'_> {
         Ok(())
     }
 
-    fn value(&self, cell: &str, heading: &Heading) -> Result<f64> {
+    fn value(&self, cell: &str, channel: usize) -> Result<f64> {
+        let heading = &self.headings[channel];
         let other_mark = if self.decimal == Decimal::Point { ',' } else { '.' };
-        let value = if heading.is_clock { clock::parse(cell) } else { number::parse(cell, self.decimal) };
+        let value = match heading.is_clock {
+            _ if self.seconds == Some(channel) => seconds(cell, self.decimal),
+            true => clock::parse(cell),
+            false => number::parse(cell, self.decimal),
+        };
         let is_doubtful =
             || !self.decimal_is_stated && matches!(number::evidence(cell), Evidence::Ambiguous(_));
         match value {
@@ -205,6 +210,14 @@ impl Delimited<'_> {
         )
         .at_line(line)
     }
+}
+
+/// A time as `57.5`, `1:02.5` or `-1:02.5`.
+pub(crate) fn seconds(cell: &str, decimal: Decimal) -> Option<f64> {
+    number::parse(cell, decimal).or_else(|| match cell.strip_prefix('-') {
+        Some(before_zero) => clock::parse(before_zero).map(|time| -time),
+        None => clock::parse(cell),
+    })
 }
 
 /// Reads the next row that is neither empty nor a comment, and gives its line.

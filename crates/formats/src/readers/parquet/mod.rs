@@ -2,19 +2,22 @@
 //! column's metadata, and the rate in the file's.
 
 mod file;
+mod values;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, downcast_integer_array, types};
-use arrow_schema::{DataType, TimeUnit};
+use arrow_schema::DataType;
 use dicrotic_schema::fault;
 
 use crate::file::has_extension;
 use crate::format::{Format, Holds, Sign, Source};
 use crate::grid::{self, Column, Grid, IsKey, Page};
+use crate::names::{self, Quantity, Unit};
 use crate::wording::quoted;
 use crate::{Contents, Heading, Result, Row, Tabular, Visit, limits};
 
 pub use file::{ParquetFile, is_parquet};
+use values::Ticks;
 
 pub(super) const FORMAT: Format = Format {
     name: "Parquet",
@@ -28,18 +31,22 @@ pub(super) const FORMAT: Format = Format {
 };
 
 fn cells<'a>(source: &'a Source, _: IsKey) -> Result<Vec<Page<'a>>> {
-    Ok(vec![Page { sheet: None, grid: plain_columns(&ParquetFile::open(source.path)?).map(Grid::Typed) }])
+    let columns = plain_columns(&ParquetFile::open(source.path)?);
+    let grid = columns.map(|columns| Grid::Typed(columns.into_iter().map(values::as_cells).collect()));
+    Ok(vec![Page { sheet: None, grid }])
 }
 
 fn plain_columns(file: &ParquetFile) -> Result<Vec<Column>> {
     let batch = file.read(None, |_| true)?;
     let columns = batch.schema_ref().fields().iter().zip(batch.columns());
-    Ok(columns.map(|(field, array)| grid::plain(field, array, false)).collect())
+    Ok(columns.map(|(field, array)| values::simplified(grid::plain(field, array, false))).collect())
 }
 
 struct Columns {
     headings: Vec<Heading>,
     arrays: Vec<ArrayRef>,
+    /// For each array that holds times.
+    ticks: Vec<Option<Ticks>>,
 }
 
 fn open<'a>(source: &'a Source) -> Result<Holds<'a>> {
@@ -64,15 +71,49 @@ fn open<'a>(source: &'a Source) -> Result<Holds<'a>> {
             matches!(field.data_type(), DataType::Timestamp(..) | DataType::Time32(_) | DataType::Time64(_));
         Heading { name: field.name().clone(), unit, rate, is_clock, ..Heading::default() }
     };
-    let (headings, arrays) = columns.iter().map(|column| (heading(column), column.1.clone())).unzip();
-    Ok(Holds::Columns(columns, Box::new(Columns { headings, arrays })))
+    let (headings, arrays): (_, Vec<_>) =
+        columns.iter().map(|column| (heading(column), column.1.clone())).unzip();
+    let ticks = arrays.iter().map(|array| Ticks::of(array)).collect();
+    let mut table = Columns { headings, arrays, ticks };
+    if let Some(index) = table.time_index(file.value("pandas")) {
+        table.headings[index].is_time = true;
+    }
+    Ok(Holds::Columns(columns, Box::new(table)))
 }
 
 impl Columns {
+    /// The index of a pandas frame, if it holds times and no other column does. pandas writes it last.
+    fn time_index(&self, pandas: Option<&str>) -> Option<usize> {
+        let first = self.headings.first()?;
+        let unit = first.unit.as_deref().or(names::split_header(&first.name).1);
+        let starts_with_time = first.is_clock
+            || unit.and_then(Unit::parse).and_then(|unit| unit.factor(Quantity::Time)).is_some();
+        if starts_with_time || self.headings.iter().any(|heading| names::is_time(&heading.name)) {
+            return None;
+        }
+        let listed = pandas.and_then(|json| json.split_once("\"index_columns\"")?.1.split_once(']'));
+        let is_time = |&column: &usize| {
+            let name = &self.headings[column].name;
+            let is_unnamed = name.starts_with("__index_level_");
+            let is_index =
+                is_unnamed || listed.is_some_and(|(list, _)| list.contains(&format!("\"{name}\"")));
+            let (own, array) = (&self.ticks[column], &self.arrays[column]);
+            // Whole numbers only count rows, and a time that never changes tells when a recording was made.
+            let may_be_time = match own {
+                Some(ticks) => (1..array.len()).any(|row| ticks.at(row) != ticks.at(0)),
+                None => is_unnamed && array.data_type().is_floating(),
+            };
+            is_index && may_be_time
+        };
+        (0..self.headings.len()).rfind(is_time)
+    }
+
     fn numbers(&self, channel: usize, rows: impl Iterator<Item = usize>) -> Result<Vec<f64>> {
+        if let Some(ticks) = &self.ticks[channel] {
+            return Ok(ticks.seconds(rows));
+        }
         let array = self.arrays[channel].as_ref();
-        let rows = rows.map(|row| array.is_valid(row).then_some(row));
-        let mut rows = rows.peekable();
+        let mut rows = rows.map(|row| array.is_valid(row).then_some(row));
         let all = |rows: &mut dyn Iterator<Item = Option<usize>>, value: &dyn Fn(usize) -> f64| {
             Ok(rows.map(|row| row.map_or(f64::NAN, value)).collect())
         };
@@ -82,33 +123,12 @@ impl Columns {
             DataType::Float64 => all(&mut rows, &|row| array.as_primitive::<types::Float64Type>().value(row)),
             DataType::Float32 => all(&mut rows, &|row| array.as_primitive::<types::Float32Type>().value(row).into()),
             DataType::Null => all(&mut rows, &|_| f64::NAN),
-            DataType::Time32(unit) => {
-                let data = array.to_data();
-                all(&mut rows, &|row| f64::from(data.buffer::<i32>(0)[row]) / per_second(unit) as f64)
-            }
-            DataType::Timestamp(unit, _) | DataType::Time64(unit) | DataType::Duration(unit) => {
-                let (data, per_second) = (array.to_data(), per_second(unit));
-                let ticks = data.buffer::<i64>(0);
-                // Counted from the first midnight, since a float cannot hold nanoseconds from 1970.
-                let first = rows.peek().copied().flatten().filter(|_| self.headings[channel].is_clock);
-                let midnight = first.map_or(0, |row| ticks[row].saturating_sub(ticks[row].rem_euclid(86_400 * per_second)));
-                all(&mut rows, &|row| ticks[row].saturating_sub(midnight) as f64 / per_second as f64)
-            }
             other => Err(fault!(Layout, "its column {} holds {other}", "save it as numbers, with a row a sample", quoted(&self.headings[channel].name))),
         )
     }
 
     fn len(&self) -> usize {
         self.arrays.first().map_or(0, |array| array.len())
-    }
-}
-
-fn per_second(unit: &TimeUnit) -> i64 {
-    match unit {
-        TimeUnit::Second => 1,
-        TimeUnit::Millisecond => 1_000,
-        TimeUnit::Microsecond => 1_000_000,
-        TimeUnit::Nanosecond => 1_000_000_000,
     }
 }
 
@@ -134,13 +154,22 @@ impl Tabular for Columns {
                 if let Some(strings) = array.as_string_opt::<i32>() {
                     return text.push_str(if strings.is_valid(offset) { strings.value(offset) } else { "" });
                 }
+                if let Some(ticks) = &self.ticks[column] {
+                    return text.extend(ticks.text(offset));
+                }
                 match grid::texts(&array.slice(offset, 1)) {
                     Some(cell) => text.extend(cell.iter().flatten()),
-                    // Times and other types that have no text here count as changing.
+                    // A type that has no text counts as changing.
                     None => text.push_str(&offset.to_string()),
                 }
             });
         }
+    }
+
+    fn opaque_type(&self, column: usize) -> Option<String> {
+        let array = &self.arrays[column];
+        let has_text = self.ticks[column].is_some() || grid::texts(&array.slice(0, 0)).is_some();
+        (!has_text).then(|| array.data_type().to_string())
     }
 
     fn samples_at(&self, rows: &[Row], channels: &[usize]) -> Result<Vec<Vec<f64>>> {

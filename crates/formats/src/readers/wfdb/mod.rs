@@ -221,9 +221,12 @@ impl Contents for Record {
                 let shares_file = |signal: &&Signal| signal.file == *file;
                 let group: Vec<&Signal> = segment.signals.iter().filter(shares_file).collect();
                 let which = segment.signals[..index].iter().filter(shares_file).count();
-                let (own, is_damaged) =
+                let (own, own_doubt) =
                     signal::decode(&files[file], &group, which, segment.frames).map_err(within(file))?;
-                doubt = doubt.or(is_damaged.then_some(Doubt::Checksum));
+                // Damage is the graver doubt.
+                if !matches!(doubt, Some(Doubt::Checksum)) {
+                    doubt = own_doubt.or(doubt);
+                }
                 let first = start.saturating_mul(*per_frame);
                 limits::SAMPLES.check(first.saturating_add(own.len()))?;
                 if first == 0 {

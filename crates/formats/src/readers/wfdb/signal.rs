@@ -5,16 +5,20 @@ use claxon::{FlacReader, FlacReaderOptions};
 use dicrotic_schema::fault;
 
 use super::header::Signal;
-use crate::{Result, limits};
+use crate::{Doubt, Result, limits};
+
+/// A file may lack one in this many of its frames. A greater lack is as likely a wrong format or count of
+/// signals in the header, which would scramble the samples.
+const MOST_MISSING: usize = 10;
 
 /// The physical values of `group[which]`, where `group` is all the signals in the file of these bytes; and
-/// whether they fail its checksum.
+/// any doubt about them.
 pub(super) fn decode(
     bytes: &[u8],
     group: &[&Signal],
     which: usize,
     frames: Option<usize>,
-) -> Result<(Vec<f64>, bool)> {
+) -> Result<(Vec<f64>, Option<Doubt>)> {
     let signal = group[which];
     if group.iter().any(|other| other.format != signal.format) {
         return Err(fault!(Damaged, "the header gives its signals different formats", "correct the header"));
@@ -25,7 +29,11 @@ pub(super) fn decode(
     };
     // A checksum holds only for the length that the header states.
     let sum = || samples.iter().fold(0u16, |sum, &sample| sum.wrapping_add(sample as i64 as u16));
-    let is_damaged = frames.and(signal.checksum).is_some_and(|stated| stated != sum());
+    let doubt = match frames {
+        Some(frames) if samples.len() / signal.per_frame < frames => Some(Doubt::EndsEarly),
+        Some(_) if signal.checksum.is_some_and(|stated| stated != sum()) => Some(Doubt::Checksum),
+        _ => None,
+    };
     // The lowest value of each format marks a missing sample, except where differences are stored.
     let missing = if signal.format == 8 { f64::NAN } else { -f64::from(1u32 << (bits - 1)) };
     for sample in &mut samples {
@@ -34,7 +42,7 @@ pub(super) fn decode(
     let length = samples.len();
     samples.drain(..signal.skew.saturating_mul(signal.per_frame).min(length));
     samples.resize(length, f64::NAN);
-    Ok((samples, is_damaged))
+    Ok((samples, doubt))
 }
 
 /// Takes the sample of this number from the bytes, in its low bits.
@@ -131,11 +139,11 @@ fn flac(bytes: &[u8], group: &[&Signal], which: usize, frames: Option<usize>) ->
 
 fn whole_frames(stated: Option<usize>, present: usize) -> Result<usize> {
     match stated {
-        Some(stated) if stated > present => Err(fault!(
+        Some(stated) if stated.saturating_sub(present) > stated / MOST_MISSING => Err(fault!(
             Damaged,
             "it ends after {present} of the {stated} frames that the header states",
-            "copy it again"
+            "copy it again, or correct the header"
         )),
-        _ => Ok(stated.unwrap_or(present)),
+        _ => Ok(stated.map_or(present, |stated| stated.min(present))),
     }
 }

@@ -55,7 +55,9 @@ impl<'a> Column<'a> {
         let by_name = self.name.names(quantity)
             && (self.factor(quantity).is_some() || !matches!(self.unit, Some(Unit::Of(..))));
         if quantity == Quantity::Time {
-            return by_name || (self.index == 0 && (self.measures(quantity) || self.heading.is_clock));
+            return by_name
+                || self.heading.is_time
+                || (self.index == 0 && (self.measures(quantity) || self.heading.is_clock));
         }
         if quantity == Quantity::Signal(Signal::PeripheralPressure) {
             return false;

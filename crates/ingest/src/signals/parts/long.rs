@@ -65,6 +65,14 @@ pub(super) fn split<'a>(
     if keys.is_empty() {
         return Ok(Inventory::of_one(format, Origin::Open(table)));
     }
+    if let Some((key, kind)) = keys.iter().find_map(|&key| Some((key, table.opaque_type(key)?))) {
+        let name = quoted(&headings[key].name);
+        return Err(fault!(
+            Layout,
+            "its identifier {name} holds {kind}",
+            "save it as text, numbers or dates"
+        ));
+    }
     let mut groups = group(&*table, &keys);
     let rows: usize = groups.iter().map(|group| group.rows.len()).sum();
     // An `id` may just count the rows.
@@ -86,7 +94,8 @@ pub(super) fn split<'a>(
     for (column, heading) in headings.iter_mut().enumerate() {
         // One flat signal is a dead line, not a fact about the recording.
         let may_be_flat = groups.len() == 1 && is_signal(&heading.name);
-        heading.is_label = keys.contains(&column) || (changes(column) == 0 && !may_be_flat);
+        heading.is_label = keys.contains(&column)
+            || (changes(column) == 0 && !may_be_flat && table.opaque_type(column).is_none());
     }
     let is_doubtful = |&(column, heading): &(usize, &Heading)| {
         let designs = ["visit", "session", "condition", "trial", "dose", "site", "run"];
@@ -94,14 +103,23 @@ pub(super) fn split<'a>(
         let is_mostly_constant = 2 * changes(column) <= groups.len() && !is_signal(&heading.name);
         changes(column) > 0 && !heading.is_label && (is_design || is_mostly_constant)
     };
-    let note = |(_, heading): (usize, &Heading)| {
-        format!(
-            "{} changes within a recording, so it is no covariate; correct it, or list it in input.id_columns \
-             if it tells recordings apart",
-            quoted(&heading.name)
-        )
+    let note = |(column, heading): (usize, &Heading)| {
+        let name = || quoted(&heading.name);
+        if let Some(kind) = table.opaque_type(column) {
+            return Some(format!(
+                "{} holds {kind}, so it is no covariate; to keep it, save it as text, numbers or dates",
+                name()
+            ));
+        }
+        is_doubtful(&(column, heading)).then(|| {
+            format!(
+                "{} changes within a recording, so it is no covariate; correct it, or list it in \
+                 input.id_columns if it tells recordings apart",
+                name()
+            )
+        })
     };
-    let notes = headings.iter().enumerate().filter(is_doubtful).map(note).collect();
+    let notes = headings.iter().enumerate().filter_map(note).collect();
     let subject = subject.filter(|&column| headings[column].is_label);
     let headings = Rc::<[Heading]>::from(headings);
     let part = |group: Group| {

@@ -1,11 +1,13 @@
 //! LabChart's text export: blocks of tab-separated samples, each under lines such as `Interval=`,
 //! `ChannelTitle=`, `Range=` and `UnitName=`. The time column has no title, and comments end a row.
 
-use dicrotic_schema::fault;
+mod columns;
+
+use columns::Columns;
 
 use super::delimited::{self, Delimited, device_decimal, stated_rate};
 use crate::format::{Format, Holds, Sign, Source};
-use crate::text::{Cell, Rows, clock, filled_width, number, uncomment};
+use crate::text::{Cell, Rows, filled_width};
 use crate::{Contents, Decimal, Heading, Parts, Result, Separator, limits};
 
 pub(super) const FORMAT: Format = Format {
@@ -97,32 +99,16 @@ impl Parts for LabChart<'_> {
         let block = &self.0[index];
         let (titles, units, ranges) =
             (block.line("ChannelTitle="), block.line("UnitName="), block.line("Range="));
-        let (mut rows, mut first) = (block.body, Vec::new());
-        rows.read(&mut first);
-        let width = first.iter().position(|cell| uncomment(cell).is_some()).unwrap_or(first.len());
-        let width = filled_width(&first[..width]);
         let mut interval = block.line("Interval=").concat();
         interval.retain(|c| c == ',');
         let decimal = if interval.is_empty() { device_decimal(block.body) } else { Decimal::Comma };
         let rate = stated_rate(&block.header, Some(decimal))?;
-        let leading = width.checked_sub(titles.len()).filter(|&leading| leading <= 2 && !titles.is_empty());
-        let leading = leading.ok_or_else(|| {
-            let (line, titles) = (block.body.line, titles.len());
-            fault!(Layout, "it has {width} values for {titles} channel titles", "export the block again")
-                .at_line(line)
-        })?;
-        limits::CHANNELS.check(width)?;
-        // Before the channels come the time, the date, both or neither.
-        let time =
-            first[..leading].iter().position(|cell| number::is_number(cell) || clock::parse(cell).is_some());
-        let lead = |column: usize| match Some(column) == time {
-            true => Heading {
-                name: "Time".to_owned(),
-                unit: Some("s".to_owned()),
-                is_clock: clock::parse(&first[column]).is_some(),
-                ..Heading::default()
-            },
-            false => Heading { name: "Date".to_owned(), is_label: true, ..Heading::default() },
+        let has_date = !block.line("DateFormat=").is_empty();
+        let columns = Columns::of(block.body, &titles, decimal, rate, has_date)?;
+        let label = |name: &str| Heading { name: name.to_owned(), is_label: true, ..Heading::default() };
+        let lead = |column: usize| match Some(column) == columns.time {
+            true => Heading { name: "Time".to_owned(), unit: Some("s".to_owned()), ..Heading::default() },
+            false => label("Date"),
         };
         let channel = |(column, title): (usize, &Cell)| {
             // A channel without units conversion has `*`, and is in the unit of its range.
@@ -130,8 +116,10 @@ impl Parts for LabChart<'_> {
             let unit = named.or_else(|| Some(ranges.get(column)?.split_once(' ')?.1));
             Heading { name: title.to_string(), unit: unit.map(str::to_owned), ..Heading::default() }
         };
-        let headings = (0..leading).map(lead).chain(titles.iter().enumerate().map(channel));
+        let headings = (0..columns.leading).map(lead).chain(titles.iter().enumerate().map(channel));
+        let headings = headings.chain((0..columns.markers).map(|_| label("Event marker")));
         let headings = headings.map(|heading| Heading { rate, ..heading }).collect();
-        Ok(Box::new(Delimited::of_device(headings, block.body, decimal, width)))
+        let samples = Delimited::of_device(headings, block.body, decimal, columns.whole);
+        Ok(Box::new(samples.with_seconds(columns.time)))
     }
 }
