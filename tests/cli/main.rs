@@ -22,6 +22,7 @@ mod sensitivity;
 mod solvers;
 mod statistics;
 mod studies;
+mod subjects;
 mod support;
 mod sweep;
 mod waves;

@@ -7,24 +7,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
+use dicrotic_formats::file;
 use dicrotic_formats::wording::counted;
-use dicrotic_formats::{ParquetFile, file, is_parquet};
 use dicrotic_schema::cohort::{COHORT, Recording, Source};
-use dicrotic_schema::{BadSetting, Fault, Signal};
+use dicrotic_schema::{BadSetting, Signal};
 
-use crate::covariates::Covariates;
-use crate::discover::{is_recording, listing, manifest, survey};
 use crate::entry::Entry;
-use crate::sheet::{Role, StudyTable};
+use crate::roster::Roster;
 use crate::signals::{Assembler, Waiting};
 use crate::stored::Stored;
 use crate::{Error, Input};
 
 /// One call of `read` stops once it holds this many samples.
 const ENOUGH_SAMPLES: usize = 4_000_000;
-
-/// Files with their hashes.
-type Hashes = Vec<(PathBuf, String)>;
 
 /// The recordings that an [`Input`] names.
 pub struct Cohort {
@@ -33,8 +28,9 @@ pub struct Cohort {
     stored: Option<Stored>,
     waiting: Waiting,
     covariates: RecordBatch,
+    joined: usize,
     warnings: Vec<String>,
-    tables: Hashes,
+    tables: Vec<(PathBuf, String)>,
     /// The rows whose own rate overruled a given one, with the own and the given rate.
     overruled: Mutex<BTreeMap<usize, (f64, f64)>>,
     /// The first row that each note is about, and the number of them.
@@ -49,35 +45,7 @@ impl Cohort {
             let cause = "no recordings are named; set `files` or `manifest`, or give --input";
             return Err(BadSetting::new("", cause).into());
         }
-        let (mut warnings, mut tables) = (Vec::new(), Vec::new());
-        let (mut covariates, mut stored) = (Covariates::default(), None);
-        let (mut entries, facts) = if let Some(path) = &input.manifest {
-            let mut table = read(path, Role::Manifest, "manifest", input, &mut tables)?;
-            let (mut entries, facts) = manifest::entries(&mut table, input)?;
-            warnings
-                .extend(input.manifest_is_implied.then(|| listing::unlisted(path, &entries, skip)).flatten());
-            covariates.add_own(table, &mut entries, &mut warnings)?;
-            (entries, facts)
-        } else if let Some(path) = stored_path(input, &mut warnings) {
-            let in_file = |fault: Fault| fault.in_file(path.display());
-            let (file, entries, columns) = Stored::open(&path, input.channels.signals()).map_err(in_file)?;
-            tables.push((path.clone(), file.file.hash().map_err(in_file)?));
-            let table = StudyTable::of_stored(&path, columns, input)?;
-            warnings.extend(table.warnings());
-            (covariates, stored) = (Covariates::stored(table), Some(file));
-            (entries, None)
-        } else {
-            survey::entries(input, skip, &mut warnings)?
-        };
-        if let Some(mut table) = facts {
-            manifest::details(&mut table, &mut entries)?;
-            covariates.add_own(table, &mut entries, &mut warnings)?;
-        }
-        if let Some(path) = &input.covariates {
-            let table = read(path, Role::Covariates, "covariates", input, &mut tables)?;
-            covariates.join(table, &mut entries, &mut warnings)?;
-        }
-        input.codes().check_names(&covariates.headers)?;
+        let Roster { entries, stored, covariates, joined, warnings, tables, .. } = Roster::of(input, skip)?;
         let covariates = covariates
             .into_batch(entries.len())
             .map_err(|error| BadSetting::new("covariates", error.to_string()))?;
@@ -87,6 +55,7 @@ impl Cohort {
             entries,
             stored,
             covariates,
+            joined,
             warnings,
             tables,
             overruled: Mutex::default(),
@@ -97,6 +66,11 @@ impl Cohort {
     /// What opening noticed: files passed over, subjects that match nothing, columns renamed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How many of its subjects have a row in the covariates file.
+    pub fn joined_subjects(&self) -> usize {
+        self.joined
     }
 
     /// What reading has noticed so far: rates that overruled `sample_rate_hz`, and signals left out.
@@ -179,38 +153,4 @@ impl fmt::Debug for Cohort {
             .field("count", &self.count())
             .finish_non_exhaustive()
     }
-}
-
-/// Reads the table that `setting` names, and notes its hash.
-fn read(
-    path: &Path,
-    role: Role,
-    setting: &str,
-    input: &Input,
-    tables: &mut Hashes,
-) -> Result<StudyTable, Error> {
-    let table = StudyTable::read(path, role, input).map_err(|fault| match path.is_file() {
-        true => Error::from(fault),
-        false => BadSetting::new(setting, fault.to_string()).into(),
-    })?;
-    tables.push((path.to_owned(), table.hash.clone()));
-    Ok(table)
-}
-
-/// The stored cohort that `files` names, if it names one.
-fn stored_path(input: &Input, warnings: &mut Vec<String>) -> Option<PathBuf> {
-    let [path] = &input.files[..] else { return None };
-    if !path.is_dir() {
-        let is_plain = || ParquetFile::open(path).is_ok_and(|file| file.value("dicrotic.table").is_none());
-        return (path.exists() && is_parquet(path) && !is_plain()).then(|| path.clone());
-    }
-    let stored = Some(path.join("cohort.parquet")).filter(|stored| stored.is_file())?;
-    let mut beside = path.read_dir().ok()?.flatten().map(|entry| entry.path());
-    if beside.any(|path| is_recording(&path) && !is_parquet(&path)) {
-        warnings.push(format!(
-            "{} is read, and not the text files beside it; name those with a glob to read them",
-            stored.display()
-        ));
-    }
-    Some(stored)
 }

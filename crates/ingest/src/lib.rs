@@ -1,7 +1,8 @@
 //! Reads cohorts of arterial recordings into Arrow tables, in fixed units.
 //!
-//! [`Cohort::open`] has `discover` list the recordings that an [`Input`] names, and joins the covariates
-//! that `sheet` reads. Samples are read later, a few recordings at a time: by `signals` from the channels
+//! [`Cohort::open`] has `roster` gather what is known of the recordings that an [`Input`] names: `discover`
+//! lists them, `subjects` says whose they are, and `covariates` joins the tables that `sheet` reads.
+//! Samples are read later, a few recordings at a time: by `signals` from the channels
 //! that `dicrotic-formats` finds in a file, or by `stored` from an earlier `dicrotic ingest`.
 //!
 //! This crate is internal. Programs use `dicrotic-pipeline`.
@@ -12,6 +13,7 @@ mod discover;
 mod entry;
 mod error;
 mod input;
+mod roster;
 mod sheet;
 mod signals;
 mod stored;

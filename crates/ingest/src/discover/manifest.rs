@@ -13,7 +13,7 @@ use dicrotic_schema::{Signal, fault};
 
 use super::{files, survey};
 use crate::Input;
-use crate::entry::{Apart, Entry, NumberField};
+use crate::entry::{Apart, Basis, Entry, NumberField};
 use crate::sheet::{StudyTable, is_key, lists_files, text_is_about_subjects};
 use crate::signals::parts;
 
@@ -61,7 +61,7 @@ fn is_written_manifest(path: &Path, input: &Input) -> Option<bool> {
 }
 
 /// The recordings that a manifest lists, and what long tables say of them. The columns that are left in
-/// `table` are cuff values and covariates.
+/// `table` are the subjects, cuff values and covariates.
 pub(crate) fn entries(table: &mut StudyTable, input: &Input) -> Result<(Vec<Entry>, Option<StudyTable>)> {
     let mut apart = Vec::new();
     for &signal in Signal::ALL {
@@ -75,7 +75,7 @@ pub(crate) fn entries(table: &mut StudyTable, input: &Input) -> Result<(Vec<Entr
     if count == 0 {
         return Err(table.blame(fault!(Study, "it lists no recordings", "add a row for each")));
     }
-    let (ids, subjects) = (table.take_text("recording")?, table.take_text("subject")?);
+    let ids = table.take_text("recording")?;
     let (parts, sheets) = (table.take_text("part")?, table.take_text("sheet")?);
     let folder = table.path.parent().unwrap_or(Path::new(""));
     let own_files =
@@ -105,6 +105,7 @@ pub(crate) fn entries(table: &mut StudyTable, input: &Input) -> Result<(Vec<Entr
         };
         entry.known.file = (*name).into();
         entry.known.recording = cell(ids.as_ref(), row).unwrap_or(&default).into();
+        entry.is_named = *entry.known.recording != default;
         if name.is_empty() {
             let fault = fault!(Study, "it is empty", "name the file, or remove the row");
             entry.known.fail(&table.in_cell(row, "file", fault));
@@ -113,9 +114,9 @@ pub(crate) fn entries(table: &mut StudyTable, input: &Input) -> Result<(Vec<Entr
     }
     refuse_repeats(table, &entries)?;
     let (source, facts) = survey::facts(&entries, input);
-    for (row, (entry, facts)) in entries.iter_mut().zip(&facts).enumerate() {
-        let subject = cell(subjects.as_ref(), row).or(facts.subject.as_deref());
-        entry.known.subject = subject.map_or_else(|| entry.known.recording.clone(), Into::into);
+    for (entry, facts) in entries.iter_mut().zip(&facts) {
+        entry.known.subject = entry.known.recording.clone();
+        facts.subject.iter().for_each(|subject| entry.identify(subject, Basis::File));
     }
     for (signal, _) in &apart {
         let set = |entry: &mut Entry, rate| {

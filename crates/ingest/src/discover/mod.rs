@@ -1,8 +1,9 @@
-//! Which recordings there are: in folders, under globs, or in a manifest.
+//! Which recordings there are: in folders, under globs, or in a manifest; and what their paths say.
 
 mod files;
 pub(crate) mod listing;
 pub(crate) mod manifest;
+pub(crate) mod paths;
 pub(crate) mod survey;
 
 use std::path::Path;

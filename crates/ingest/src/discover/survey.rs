@@ -8,7 +8,7 @@ use dicrotic_formats::{FORMATS, file};
 use dicrotic_schema::{BadSetting, Signal};
 
 use super::files;
-use crate::entry::{Apart, Entry};
+use crate::entry::{Apart, Basis, Entry};
 use crate::sheet::{Facts, StudyTable};
 use crate::signals::parts::{self, Inventory};
 use crate::{Error, Input};
@@ -200,8 +200,8 @@ fn expand(files: Vec<(Entry, Survey)>) -> (Vec<Entry>, Vec<Facts>) {
                 false => format!("{}/{name}", file.known.recording).into(),
             };
             let facts = facts.unwrap_or_default();
-            entry.known.subject =
-                facts.subject.as_deref().map_or_else(|| entry.known.recording.clone(), Into::into);
+            entry.known.subject = entry.known.recording.clone();
+            facts.subject.iter().for_each(|subject| entry.identify(subject, Basis::File));
             entry.part = Some(name);
             entries.push(entry);
             all_facts.push(facts);

@@ -2,6 +2,7 @@
 
 mod channels;
 mod codes;
+mod pattern;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use channels::{Channel, Channels};
 pub use codes::{Code, Missing};
 pub(crate) use codes::{Codes, names_column};
+pub(crate) use pattern::Pattern;
 
 /// Where the recordings are and how to read them. Paths are relative to the pipeline file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -28,10 +30,17 @@ pub struct Input {
     /// A table with a row a recording and a `file` column, in place of `files`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub manifest: Option<PathBuf>,
+    /// What the end of each path says, such as `{subject}/visit{visit}_{side}.txt`. Fields other than
+    /// `subject` and `recording` become covariates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pattern: Option<String>,
+    /// The subject's column in the manifest and the covariates. Found under its usual names if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subject_column: Option<String>,
     /// Samples a second, for files that have no time column and state no rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sample_rate_hz: Option<f64>,
-    /// A table with a row a subject, joined on its `subject` column.
+    /// A table with a row a subject, or a row for each subject and visit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub covariates: Option<PathBuf>,
     /// The codes for a missing value: a list for each column, as in `{ age = [999] }`, or one for all.
@@ -89,6 +98,12 @@ impl Input {
             let name = signal.name();
             let remedy = format!("with a manifest, name these files in its column `{name}_file`");
             return Err(BadSetting::new(format!("channels.{name}.file"), remedy));
+        }
+        if let Some(Err(cause)) = self.pattern.as_deref().map(Pattern::parse) {
+            return Err(BadSetting::new("pattern", cause));
+        }
+        if self.subject_column.as_ref().is_some_and(|name| name.trim().is_empty()) {
+            return Err(BadSetting::new("subject_column", "it is empty; name a column, or remove it"));
         }
         let sheets = [
             ("sheet", &self.sheet[..]),

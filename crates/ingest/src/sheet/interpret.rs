@@ -71,7 +71,13 @@ impl StudyTable {
 
     /// The covariates of a stored cohort, for which codes may still be declared.
     pub(crate) fn of_stored(path: &Path, columns: Vec<Column>, input: &Input) -> Result<StudyTable> {
-        let table = StudyTable::of(path, Grid::Typed(columns.clone()), Role::Covariates, input, None)?;
+        let table = StudyTable::of(
+            path,
+            Grid::Typed(columns.clone()),
+            Role::Covariates { is_subject: &|_| false },
+            input,
+            None,
+        )?;
         // A cuff pressure is also stored with its recording, where no code would reach it.
         let is_cuff = |(field, _): &Column| dicrotic_schema::Role::of(field).is_some();
         match columns.iter().zip(&table.columns).find(|(old, new)| is_cuff(old) && *old.1 != *new.1) {
@@ -104,7 +110,7 @@ impl StudyTable {
 fn is_literal(name: &str, role: Role) -> bool {
     const SETTINGS: [&str; 6] = ["sheet", "part", "foots", "notchs", "starts", "ends"];
     let is_setting = |name: String| SETTINGS.contains(&&*name) || name.ends_with("sampleratehz");
-    Role::Manifest.is_label(name) || (matches!(role, Role::Manifest) && is_setting(letters(name)))
+    role.is_identifier(name) || (matches!(role, Role::Manifest) && is_setting(letters(name)))
 }
 
 /// The first of a few words that keep a column from being numbers.

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
-use dicrotic_formats::grid::{Column, TextGrid, texts};
+use dicrotic_formats::grid::{Column, IsKey, TextGrid, texts};
 use dicrotic_formats::names::{is_signal, is_time};
 use dicrotic_formats::text::{clock, number, table};
 use dicrotic_schema::Signal;
+
+use super::subject_names::{Naming, has_word, is_trait};
 
 /// No recording has fewer rows.
 const FEWEST_SAMPLES: usize = 10;
@@ -33,24 +35,47 @@ pub(super) fn is_alias(header: &str, key: &str) -> bool {
     })
 }
 
+/// Whether a header is one that a study table would have.
+pub(crate) fn suggests_table(header: &str) -> bool {
+    is_key(header, "subject") || is_key(header, "file") || Naming::of(header).is_some() || is_trait(header)
+}
+
 fn distinct<T: std::hash::Hash + Eq>(cells: impl Iterator<Item = T>) -> usize {
     cells.collect::<HashSet<_>>().len()
 }
 
-/// Whether a table has too few rows for each `subject` or `file` to hold samples. `distinct` counts
-/// the values of a column.
-fn is_about_subjects(names: &[&str], rows: usize, distinct: impl Fn(usize) -> usize) -> bool {
+/// How many identifiers a column holds. Under a looser name than `subject` or `file`, a fraction is a sample.
+fn identifiers<'a>(name: &str, cells: impl Iterator<Item = &'a str>) -> usize {
+    let is_sure = is_key(name, "subject") || is_key(name, "file");
+    let is_fraction =
+        |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok_and(|value| value.fract() != 0.0);
+    distinct(cells.filter(|cell| is_sure || !is_fraction(cell)))
+}
+
+/// Whether a table has too few rows for each subject or file to hold samples. `identifiers` counts
+/// those of a column.
+fn is_about_subjects(names: &[&str], rows: usize, identifiers: impl Fn(usize) -> usize) -> bool {
     let key = ["file", "subject"].iter().find_map(|key| names.iter().position(|name| is_key(name, key)));
+    // A recording may number its rows as `id`, so such a name counts only beside `age` or the like.
+    let traits = names.iter().filter(|name| is_trait(name)).count();
     let has_signal = names.iter().any(|name| is_signal(name) && !is_key(name, "file"));
+    let has_visits = !has_signal && names.iter().any(|name| has_word(name, "visit"));
+    let is_usual = |name: &&str| {
+        Naming::of(name).is_some_and(|naming| naming == Naming::Numbered || traits > 0 || has_visits)
+    };
+    let first = || (traits > 1 && !is_signal(names[0]) && !is_time(names[0])).then_some(0);
+    let key = key.or_else(|| names.iter().position(is_usual)).or_else(first);
     let has_samples = has_signal && names.iter().any(|name| is_time(name));
-    key.is_some_and(|key| !has_samples && rows < FEWEST_SAMPLES * distinct(key))
+    key.is_some_and(|key| !has_samples && rows < FEWEST_SAMPLES * identifiers(key))
 }
 
 /// The same for typed columns.
 pub(crate) fn columns_are_about_subjects(columns: &[Column]) -> bool {
     let names: Vec<&str> = columns.iter().map(|(field, _)| field.name().as_str()).collect();
     let rows = columns.first().map_or(0, |(_, array)| array.len());
-    is_about_subjects(&names, rows, |column| texts(&columns[column].1).map_or(0, |all| distinct(all.iter())))
+    let count =
+        |at: usize| texts(&columns[at].1).map_or(0, |all| identifiers(names[at], all.iter().flatten()));
+    is_about_subjects(&names, rows, count)
 }
 
 /// The same for a text that is not yet cut into cells.
@@ -58,10 +83,15 @@ pub(crate) fn text_is_about_subjects(text: &str) -> bool {
     const LONGEST: usize = 1 << 26;
     let check = |grid: TextGrid| {
         let names: Vec<&str> = grid.columns.iter().map(|column| &*column.name).collect();
-        is_about_subjects(&names, grid.lines.len(), |column| distinct(grid.columns[column].cells.iter()))
+        let count = |at: usize| identifiers(names[at], grid.columns[at].cells.iter().map(|cell| &**cell));
+        is_about_subjects(&names, grid.lines.len(), count)
     };
+    let is_under = |is_key: IsKey| TextGrid::read(text, is_key, None).is_ok_and(check);
+    let is_usual = |name: &str| Naming::of(name).is_some();
+    let has_usual =
+        || table::top(text, &is_usual).is_some_and(|(header, _)| header.iter().any(|name| is_usual(name)));
     let key = if lists_files(text) { "file" } else { "subject" };
-    text.len() < LONGEST && TextGrid::read(text, &|name| is_key(name, key), None).is_ok_and(check)
+    text.len() < LONGEST && (is_under(&|name| is_key(name, key)) || (has_usual() && is_under(&is_usual)))
 }
 
 /// Whether a text has names under a `file` column, and is no recording whose preamble has that word.

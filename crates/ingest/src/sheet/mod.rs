@@ -22,7 +22,9 @@ use dicrotic_formats::{Decimal, Options, Result, Sheet, Source, file, format_of}
 use dicrotic_schema::{BadSetting, Fault, FaultKind, fault};
 
 pub(crate) use facts::Facts;
-pub(crate) use keys::{columns_are_about_subjects, is_key, lists_files, text_is_about_subjects};
+pub(crate) use keys::{
+    columns_are_about_subjects, is_key, lists_files, suggests_table, text_is_about_subjects,
+};
 pub(crate) use role::Role;
 
 use crate::{Error, Input};

@@ -1,6 +1,6 @@
 //! What a study table is for, and the little that this changes in how it is read.
 
-use dicrotic_formats::grid::{Grid, Page};
+use dicrotic_formats::grid::{Grid, IsKey, Page};
 use dicrotic_formats::wording::listed;
 use dicrotic_formats::{Result, Sheet};
 use dicrotic_schema::fault;
@@ -11,7 +11,13 @@ use crate::Input;
 #[derive(Clone, Copy)]
 pub(crate) enum Role<'a> {
     Manifest,
-    Covariates,
+    /// A manifest again, for one column as it is written.
+    Identifiers {
+        column: &'a str,
+    },
+    Covariates {
+        is_subject: IsKey<'a>,
+    },
     Onsets,
     /// For `dicrotic stats`, with the columns that name groups.
     Measurements {
@@ -23,23 +29,34 @@ impl Role<'_> {
     /// Whether this is the column that the table must have, which tells its header and its sheet.
     pub(super) fn is_key(self, name: &str) -> bool {
         match self {
-            Role::Manifest => is_key(name, "file"),
-            Role::Covariates | Role::Onsets => is_key(name, "subject"),
+            Role::Manifest | Role::Identifiers { .. } => is_key(name, "file"),
+            Role::Covariates { is_subject } => is_subject(name),
+            Role::Onsets => is_key(name, "subject"),
             Role::Measurements { .. } => false,
         }
+    }
+
+    /// Whether a column identifies a subject, a recording or a file, and so is taken as written.
+    pub(super) fn is_identifier(self, name: &str) -> bool {
+        let is_own = match self {
+            Role::Identifiers { column } => name == column,
+            Role::Covariates { is_subject } => is_subject(name),
+            Role::Manifest | Role::Onsets | Role::Measurements { .. } => false,
+        };
+        is_own || ["recording", "subject", "file"].iter().any(|key| is_key(name, key))
     }
 
     /// Whether a column is text whatever it holds.
     pub(super) fn is_label(self, name: &str) -> bool {
         let own = if let Role::Measurements { labels } = self { labels } else { &[] };
-        ["recording", "subject", "file"].iter().chain(own).any(|key| is_key(name, key))
+        self.is_identifier(name) || own.iter().any(|key| is_key(name, key))
     }
 
     /// The sheet that the settings choose, if any.
     pub(super) fn sheet(self, input: &Input) -> &[Sheet] {
         match self {
-            Role::Manifest => input.manifest_sheet.as_slice(),
-            Role::Covariates => input.covariates_sheet.as_slice(),
+            Role::Manifest | Role::Identifiers { .. } => input.manifest_sheet.as_slice(),
+            Role::Covariates { .. } => input.covariates_sheet.as_slice(),
             Role::Onsets | Role::Measurements { .. } => &[],
         }
     }
@@ -57,8 +74,8 @@ impl Role<'_> {
             return Ok(pages.remove(0));
         }
         let remedy = match self {
-            Role::Manifest => "choose one with input.manifest_sheet",
-            Role::Covariates | Role::Onsets => "choose one with input.covariates_sheet",
+            Role::Manifest | Role::Identifiers { .. } => "choose one with input.manifest_sheet",
+            Role::Covariates { .. } | Role::Onsets => "choose one with input.covariates_sheet",
             Role::Measurements { .. } => "choose one with --sheet",
         };
         let names = listed(pages.iter().filter_map(|page| page.sheet.as_ref()));

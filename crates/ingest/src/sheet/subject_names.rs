@@ -23,6 +23,9 @@ const NUMBERS: &str = "id identifier no nr num number code #";
 const VAGUE: &str = "id identifier idno idnr idnumber idcode pid sid mrn studyid studyno studynumber \
                      studycode recordid caseid caseno casenumber patientname subjectname participantname";
 
+/// The columns that describe subjects, and that no table of samples is made of.
+const TRAITS: &str = "age sex gender group arm height weight bmi diagnosis treatment smoking smoker";
+
 impl Naming {
     pub(crate) fn of(header: &str) -> Option<Naming> {
         let (header, name) = (header.trim(), letters(header));
@@ -43,6 +46,11 @@ impl Naming {
             is_among(&name, VAGUE).then_some(Naming::Vague)
         }
     }
+}
+
+/// Whether a header is one such as `Age (years)`.
+pub(crate) fn is_trait(header: &str) -> bool {
+    has_word(header, TRAITS)
 }
 
 /// One form for `Patient ID`, `patient_id` and `PatientID`.

@@ -11,6 +11,7 @@ mod recordings;
 mod reference;
 mod signals;
 mod stored;
+mod subjects;
 mod tables;
 
 use std::path::Path;

@@ -122,8 +122,8 @@ impl<'a> Inventory<'a> {
 
 /// Spares most recordings a second look.
 fn may_be_table(headings: &[Heading]) -> bool {
-    let is_key = |heading: &Heading| ["subject", "file"].iter().any(|key| sheet::is_key(&heading.name, key));
-    headings.iter().any(is_key) || headings.iter().all(|heading| heading.name.is_empty())
+    headings.iter().any(|heading| sheet::suggests_table(&heading.name))
+        || headings.iter().all(|heading| heading.name.is_empty())
 }
 
 impl<'a> Part<'a> {

@@ -32,6 +32,12 @@ pub(super) fn manifest_text(
             // A spreadsheet would run such a name as a formula; left empty, it is made from the file's.
             let [id, subject] =
                 [&recording.recording, &recording.subject].map(|id| if is_formula(id) { "" } else { id });
+            // A subject written here would overrule the pattern, also after that was corrected.
+            let [id, subject] = [("{recording}", id), ("{subject}", subject)].map(|(field, own)| {
+                let is_field =
+                    input.pattern.as_ref().is_some_and(|pattern| pattern.to_lowercase().contains(field));
+                if is_field { "" } else { own }
+            });
             let part = has_parts.then(|| parts.get(i).map_or("", String::as_str));
             text += &[file.as_str(), id, subject]
                 .into_iter()
@@ -63,7 +69,7 @@ fn quoted(cell: &str) -> String {
     }
 }
 
-pub(super) fn pipeline_text(input: &Input, picks: &[Pick]) -> Result<String> {
+pub(super) fn pipeline_text(input: &Input, picks: &[Pick], doubtful: Option<&str>) -> Result<String> {
     let mut keys = toml::Table::try_from(input)
         .map_err(|error| Error::settings(format!("a path cannot be written as text: {error}; rename it")))?;
     let channels = keys
@@ -74,8 +80,11 @@ pub(super) fn pipeline_text(input: &Input, picks: &[Pick]) -> Result<String> {
         "# Run it with: dicrotic run {PIPELINE} --out results\n# Paths are relative to this file.\n\n[input]\n"
     );
     text.extend(keys.iter().map(|(key, value)| format!("{key} = {value}\n")));
+    let pattern = Value::from(doubtful.unwrap_or("{subject}_{visit}.csv"));
     for (key, example) in [
-        ("covariates", "\"subjects.csv\"   # joined on its `subject` column"),
+        ("pattern", &*format!("{pattern}   # what the end of each path says")),
+        ("covariates", "\"subjects.csv\"   # a row a subject, or a subject and visit"),
+        ("subject_column", "\"Code\"       # where the subject's column has no usual name"),
         ("sample_rate_hz", "200          # only where a file has no time or rate"),
     ] {
         text.extend((!keys.contains_key(key)).then(|| format!("# {key} = {example}\n")));

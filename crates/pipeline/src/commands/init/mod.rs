@@ -1,7 +1,10 @@
 //! `init`: a pipeline file and a manifest for a folder of recordings.
 
 mod files;
+mod names;
+mod study;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use dicrotic_ingest::{Channel, Cohort, Input, Listing, Pick, describe};
@@ -45,14 +48,15 @@ fn init(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> 
     if let Some(manifest) = own_manifest {
         (input.files.0, input.manifest) = (Vec::new(), Some(folder.join(manifest)));
     }
-    if input.covariates.is_none() {
-        input.covariates =
-            listing.tables.iter().map(|table| folder.join(table)).find(|table| joins(&input, table));
-    }
+    let is_given = input.pattern.is_some();
+    let doubtful = study::choose(&mut input, folder, &listing, &mut outcome.warnings);
     let cohort = Cohort::open(&input, None).map_err(|error| pipeline.input_error(&error))?;
     let recordings: Vec<Recording> =
         (0..cohort.count()).into_par_iter().map(|row| without_samples(&cohort, row)).collect();
     outcome.count(&COHORT.batch(&recordings));
+    outcome
+        .warnings
+        .extend(input.pattern.as_ref().filter(|_| !is_given).map(|own| proposed(own, &recordings)));
 
     let near = |path: &Path| {
         path.strip_prefix(out)
@@ -61,7 +65,7 @@ fn init(pipeline: &Pipeline, settings: Settings, out: &Path) -> Result<Outcome> 
     let manifest = input.manifest.is_none().then(|| manifest_text(&recordings, &input, folder, &near));
     input.manifest = Some(input.manifest.as_deref().map_or(MANIFEST.into(), near));
     (input.files.0, input.covariates) = (Vec::new(), input.covariates.as_deref().map(near));
-    let files = [(PIPELINE, Some(pipeline_text(&input, &picks)?)), (MANIFEST, manifest)];
+    let files = [(PIPELINE, Some(pipeline_text(&input, &picks, doubtful.as_deref())?)), (MANIFEST, manifest)];
     outcome.folder = out.to_owned();
     outcome.files =
         write_new(out, files.into_iter().filter_map(|(name, text)| Some((name, text?))).collect())?;
@@ -114,17 +118,17 @@ fn notice(Pick { signal, name, others }: &Pick) -> Option<String> {
     })
 }
 
-/// Whether a table gives some recording a covariate.
-fn joins(input: &Input, table: &Path) -> bool {
-    let columns = |covariates: Option<&Path>| {
-        let mut input = input.clone();
-        input.covariates = covariates.map(Path::to_owned);
-        let cohort = Cohort::open(&input, None).ok();
-        cohort.map_or(0, |cohort| {
-            cohort.covariates().columns().iter().filter(|column| column.null_count() < column.len()).count()
-        })
-    };
-    columns(Some(table)) > columns(None)
+/// Says who is who by a pattern that was made up from the names.
+fn proposed(pattern: &str, recordings: &[Recording]) -> String {
+    let read = || recordings.iter().filter(|recording| recording.subject != recording.recording);
+    let subjects: HashSet<&str> = read().map(|recording| &*recording.subject).collect();
+    let example =
+        read().next().map(|first| format!(", so that `{}` is of subject `{}`", first.file, first.subject));
+    format!(
+        "the names are read as {pattern:?}{}, one of {}; check input.pattern",
+        example.unwrap_or_default(),
+        subjects.len()
+    )
 }
 
 fn without_samples(cohort: &Cohort, row: usize) -> Recording {

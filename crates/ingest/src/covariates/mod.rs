@@ -1,20 +1,23 @@
 //! What is known of each recording besides its samples: covariates and cuff pressures.
 
-use std::collections::{HashMap, HashSet};
+mod join;
+
 use std::sync::Arc;
 
-use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch, RecordBatchOptions, UInt64Array};
+use arrow_array::{ArrayRef, Float64Array, RecordBatch, RecordBatchOptions, UInt64Array};
 use arrow_schema::{ArrowError, Schema};
 use dicrotic_formats::Result;
 use dicrotic_formats::grid::Column;
 use dicrotic_formats::names::Quantity;
-use dicrotic_formats::wording::{counted, listed, quoted};
+use dicrotic_formats::wording::quoted;
 use dicrotic_schema::cohort::COHORT;
 use dicrotic_schema::results::RECORDINGS;
 use dicrotic_schema::{Fault, Role, Signal, fault};
 
+use crate::Input;
 use crate::entry::{Entry, NumberField};
 use crate::sheet::StudyTable;
+use crate::subjects::spelling::distinct;
 
 const CUFF: [(&str, &str, NumberField); 3] = [
     ("sbp", "Systolic cuff pressure.", |recording| &mut recording.sbp),
@@ -37,47 +40,22 @@ impl Covariates {
         Covariates { stored: table.columns.len(), columns: table.columns, headers: table.headers }
     }
 
-    /// Adds a table with a row a subject.
+    /// Adds a table with a row a subject, or a subject and visit. Gives the number of subjects that it found.
     pub(crate) fn join(
         &mut self,
         mut table: StudyTable,
         entries: &mut [Entry],
+        input: &Input,
         warnings: &mut Vec<String>,
-    ) -> Result<()> {
-        let subjects = table.take_subjects()?;
-        let path = table.path.display();
-        let mut row_of = HashMap::new();
-        for (row, subject) in subjects.iter().enumerate() {
-            let Some(subject) = subject else { continue };
-            if let Some(first) = row_of.insert(subject, row) {
-                let (first, second, subject) = (table.place(first), table.place(row), quoted(subject));
-                let fault = fault!(
-                    Study,
-                    "{first} and {second} are both subject {subject}",
-                    "keep one row a subject, and put what differs between recordings in a manifest"
-                );
-                return Err(table.blame(fault));
-            }
-        }
-        let blank = (0..subjects.len()).filter(|&row| subjects.is_null(row));
-        let blank: Vec<String> = blank.map(|row| table.place(row)).collect();
-        let mut recorded = HashSet::new();
-        let distinct =
-            entries.iter().map(|entry| &*entry.known.subject).filter(|subject| recorded.insert(*subject));
-        let bare: Vec<&str> = distinct.filter(|subject| !row_of.contains_key(subject)).collect();
-        let unused: Vec<&str> =
-            subjects.iter().flatten().filter(|subject| !recorded.contains(subject)).collect();
-        let mut warn = |lack: &str, noun: &str, names: Vec<&str>| {
-            if !names.is_empty() {
-                warnings.push(format!("{path}: {lack} {}: {}", counted(names.len(), noun), listed(names)));
-            }
-        };
-        warn("no subject in", "row", blank.iter().map(String::as_str).collect());
-        warn("no covariates for", "subject", bare);
-        warn("no recording for", "subject", unused);
-        let rows: Vec<Option<usize>> =
-            entries.iter().map(|entry| row_of.get(&*entry.known.subject).copied()).collect();
-        self.add(table, &rows, entries, warnings)
+    ) -> Result<usize> {
+        let rows = join::rows(&mut table, entries, &self.columns, input, warnings)?;
+        self.add(table, &rows, entries, warnings)?;
+        let found = entries.iter().zip(&rows).filter(|(_, row)| row.is_some());
+        Ok(distinct(found.map(|(entry, _)| &*entry.known.subject)).len())
+    }
+
+    pub(crate) fn columns(&self) -> &[Column] {
+        &self.columns
     }
 
     /// Adds a table with a row a recording.
