@@ -59,7 +59,7 @@ fn open<'a>(source: &'a Source) -> Result<Holds<'a>> {
     if !is_waveform(body, decimal) {
         return Ok(Holds::Table);
     }
-    let mut headings: Vec<Heading> = titles.iter().map(heading).collect();
+    let mut headings: Vec<Heading> = titles[..filled_width(&titles)].iter().map(heading).collect();
     let (mut rows, mut first) = (body, Vec::new());
     while rows.read(&mut first).is_some() && filled_width(&first) == 0 {}
     headings[0].is_clock = first.first().is_some_and(|cell| clock::parse(cell).is_some());
