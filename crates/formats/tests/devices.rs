@@ -143,7 +143,7 @@ fn vital_that_was_never_closed_is_read_with_a_doubt() {
     let bytes = sample("vital.vital");
     let (_, samples, doubt) = read(&bytes[..bytes.len() - 10]).unwrap();
     assert_eq!(format!("{:?}", samples[1]), "[80.0, 85.0, 120.0, NaN]");
-    assert!(doubt.is_some());
+    assert!(matches!(doubt, Some(Doubt::EndsEarly)));
 }
 
 #[test]

@@ -98,6 +98,6 @@ impl Contents for Vital {
     }
 
     fn checked_samples(&self, channels: &[usize], _has_times: bool) -> Result<Checked> {
-        Ok((self.samples(channels)?, self.waves.is_cut_short.then_some(Doubt::Checksum)))
+        Ok((self.samples(channels)?, self.waves.is_cut_short.then_some(Doubt::EndsEarly)))
     }
 }
