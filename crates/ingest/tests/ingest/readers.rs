@@ -111,6 +111,7 @@ fn labchart_columns_that_cannot_be_told_are_refused() {
     let files = [
         labchart("Off\tAortic\tFemoral", |i, a, f| format!("{}\t{a}\t{f}", time(i))),
         labchart("Aortic", |i, a, f| format!("{}\t{a}\t{f}", time(i))),
+        labchart("Off\tAortic\tFemoral", |i, a, f| format!("{:.1}\t{a}\t{f}", i as f64 * 0.02)),
         labchart("Aortic", |_, a, f| format!("{a}\t{f}")),
         labchart("Aortic\tTrigger", |i, a, _| format!("{}\t0\t{a}\t0", time(i))),
     ];
@@ -127,17 +128,12 @@ fn labchart_time_runs_through_minutes_and_midnight() {
         size => format!("{}1:{:05.2}", if t < 0.0 { "-" } else { "" }, size - 60.0),
     };
     let of_day = |t: f64| format!("{:.2}", t % 86_400.0);
-    let clocks: [(usize, f64, &dyn Fn(f64) -> String); 3] =
-        [(0, 57.0, &in_minutes), (1, -63.0, &in_minutes), (2, 86_397.0, &of_day)];
-    for (case, start, clock) in clocks {
+    for start in [57.0, -63.0, 86_397.0] {
+        let clock = |t| if start > 60.0 { of_day(t) } else { in_minutes(t) };
         let file = labchart("Aortic", |i, a, _| format!("{}\t{a}", clock(start + i as f64 / 50.0)));
         for file in [file.replace('.', ","), file] {
             let read = one(file, "");
-            assert_eq!(
-                (read.message, read.sample_rate, read.start_time),
-                (None, Some(50.0), Some(start)),
-                "{case}"
-            );
+            assert_eq!((read.message, read.sample_rate, read.start_time), (None, Some(50.0), Some(start)));
             assert_eq!(read.pressure.unwrap().len(), 400);
         }
     }

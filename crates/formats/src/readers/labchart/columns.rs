@@ -39,12 +39,13 @@ impl Columns {
         let (mut leading, mut time, mut date) = (0, None, None);
         while leading < 2 {
             let is_spare = filled > leading + titles.len();
+            let has_room = width > leading + titles.len();
             let is_titled = !is_spare && titles.first().is_some_and(|title| is_time(title));
             if date.is_none() && top.is_date(leading) {
                 date = Some(leading);
             } else if time.is_none()
                 && !is_titled
-                && (top.keeps_time(leading, rate) || (is_spare && top.rises(leading)))
+                && (top.keeps_time(leading, rate) || (has_room && top.rises(leading)))
             {
                 time = Some(leading);
             } else if date.is_none() && has_date && is_spare && top.is_day_number(leading) {
@@ -105,18 +106,18 @@ impl<'a> Top<'a> {
         times
     }
 
-    /// Whether nine in ten steps pass a test. The rest may be faults, which are reported with their lines.
-    fn steps_mostly(&self, column: usize, test: impl Fn(f64) -> bool) -> bool {
-        let times = self.times(column);
-        let passed = times.windows(2).filter(|pair| test(pair[1] - pair[0])).count();
-        10 * passed >= 9 * times.len().saturating_sub(1)
-    }
-
-    /// Whether it holds clock times, or advances by the stated interval.
+    /// Whether it holds clock times, or advances by the stated interval: in nine steps of ten, as the rest
+    /// may be faults that are reported with their lines, or on the whole, as it may be rounded.
     fn keeps_time(&self, column: usize, rate: Option<f64>) -> bool {
-        let by_interval = |rate: f64| self.steps_mostly(column, |step| (step * rate - 1.0).abs() < 0.25);
-        self.cells(column).next().is_some_and(|cell| clock::parse(cell).is_some())
-            || (self.rows.len() > 2 && rate.is_some_and(by_interval))
+        if self.cells(column).next().is_some_and(|cell| clock::parse(cell).is_some()) {
+            return true;
+        }
+        let times = self.times(column);
+        let (Some(rate), [first, _, .., last]) = (rate, &times[..]) else { return false };
+        let is_interval = |step: f64| (step * rate - 1.0).abs() < 0.25;
+        let steps = times.len() - 1;
+        let exact = times.windows(2).filter(|pair| is_interval(pair[1] - pair[0])).count();
+        10 * exact >= 9 * steps || (is_interval((last - first) / steps as f64) && self.rises(column))
     }
 
     /// Whether it could be a time that is rounded, or at odds with the interval.
