@@ -122,7 +122,7 @@ def read(run, file, reader):
     elif reader == "xlsx":
         sheet, notes = openpyxl.load_workbook(path).worksheets
         assert all(cell.data_type != "f" for page in (sheet, notes) for row in page.rows for cell in row)
-        assert [row[-1] or "" for row in notes.values][1:] == list(book.meaning)
+        assert [row[-2] or "" for row in notes.values][1:] == list(book.meaning)
         header, *rows = sheet.values
         frame = pd.DataFrame(rows, columns=header, dtype=object)
     elif reader == "pandas_dta":

@@ -5,7 +5,7 @@ use crate::names::Rules;
 use crate::sheet::{Sheet, Variable};
 use crate::values::{Kind, Values};
 
-const HEADER: [&str; 11] = [
+const HEADER: [&str; 12] = [
     "file",
     "name",
     "stata_name",
@@ -17,6 +17,7 @@ const HEADER: [&str; 11] = [
     "type",
     "unit",
     "meaning",
+    "categories",
 ];
 
 /// A row for each column of `sheets`.
@@ -37,6 +38,7 @@ pub fn codebook(name: &str, sheets: &[Sheet]) -> Result<Sheet<'static>> {
                 variable.kind.name(),
                 &variable.unit,
                 &variable.meaning,
+                &variable.coding.listing(),
             ]
             .map(str::to_owned)
         }));

@@ -5,6 +5,7 @@
 //! This crate is internal. Programs use `dicrotic-pipeline` or `dicrotic-pulse`.
 
 mod codebook;
+mod coding;
 mod format;
 mod long;
 mod names;

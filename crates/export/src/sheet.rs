@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 
 use arrow_schema::{DataType, Field};
+use dicrotic_schema::Categories;
 
 use crate::Result;
+use crate::coding::{self, Coding};
 use crate::names::Rules;
 use crate::values::{Cell, Kind, Values, looks_like_formula};
 
@@ -22,6 +24,7 @@ pub(crate) struct Variable {
     pub(crate) unit: String,
     pub(crate) meaning: String,
     pub(crate) is_covariate: bool,
+    pub(crate) coding: Coding,
     pub(crate) extent: Extent,
 }
 
@@ -49,6 +52,7 @@ impl Variable {
             unit: String::new(),
             meaning: meaning.to_owned(),
             is_covariate: false,
+            coding: Coding::default(),
             extent: Extent::default(),
         }
     }
@@ -61,7 +65,33 @@ impl Variable {
             (_, "[unit]") => "see unit",
             (_, unit) => unit,
         };
-        Variable { unit: unit.to_owned(), ..Variable::new(table, field.name(), kind, note("description")) }
+        let coding = Coding::new(Categories::of(field));
+        Variable {
+            unit: unit.to_owned(),
+            coding,
+            ..Variable::new(table, field.name(), kind, note("description"))
+        }
+    }
+
+    /// The same with codes for its labels: as numbers if each `is_number`, or else as texts if each `is_text`.
+    fn coded(&self, is_number: fn(f64) -> bool, is_text: fn(&str) -> bool) -> Option<Variable> {
+        if self.kind != Kind::Text || self.coding.categories.is_empty() {
+            return None;
+        }
+        let mut extent = Extent { has_missing: self.extent.has_missing, ..Extent::default() };
+        let numbers = self.coding.codes().map(|code| coding::number(code).filter(|&code| is_number(code)));
+        let kind = match numbers.collect::<Option<Vec<f64>>>() {
+            Some(numbers) => {
+                numbers.iter().for_each(|&code| extent.widen(Cell::Number(code)));
+                if numbers.iter().all(|code| code.fract() == 0.0) { Kind::Whole } else { Kind::Number }
+            }
+            None if self.coding.codes().all(is_text) => {
+                self.coding.codes().for_each(|code| extent.widen(Cell::Text(code)));
+                Kind::Text
+            }
+            None => return None,
+        };
+        Some(Variable { kind, extent, ..self.clone() })
     }
 
     /// `meaning (variant, levels) [unit]`. The meaning gives way until the label `fits`.
@@ -115,7 +145,10 @@ impl<'a> Sheet<'a> {
         scan(&mut |columns| {
             rows += columns.first().map_or(0, Values::len);
             for (variable, values) in variables.iter_mut().zip(columns) {
-                (0..values.len()).for_each(|row| variable.extent.widen(values.cell(row)));
+                for cell in (0..values.len()).map(|row| values.cell(row)) {
+                    variable.extent.widen(cell);
+                    variable.coding.notice(cell);
+                }
             }
             Ok(())
         })?;
@@ -125,6 +158,26 @@ impl<'a> Sheet<'a> {
     pub(crate) fn in_memory(name: &str, columns: Vec<(Variable, Values)>) -> Result<Sheet<'a>> {
         let (variables, values): (_, Vec<_>) = columns.into_iter().unzip();
         Sheet::new(name, variables, move |visit| visit(&values))
+    }
+
+    /// The same with codes in place of labels, where the format can label them: see [`Variable::coded`].
+    /// A variable that keeps its labels as text has no coding here.
+    pub(crate) fn coded(&self, is_number: fn(f64) -> bool, is_text: fn(&str) -> bool) -> Sheet<'_> {
+        let coded: Vec<_> = self.variables.iter().map(|it| it.coded(is_number, is_text)).collect();
+        let variable = |(own, coded): (&Variable, &Option<Variable>)| match coded {
+            Some(coded) => coded.clone(),
+            None if own.kind == Kind::Text => Variable { coding: Coding::default(), ..own.clone() },
+            None => own.clone(),
+        };
+        let variables = self.variables.iter().zip(&coded).map(variable).collect();
+        let scan = move |visit: Visit| {
+            let encode = |(values, coded): (&Values, &Option<Variable>)| match coded {
+                Some(coded) => coded.coding.encode(values, coded.kind != Kind::Text),
+                None => values.clone(),
+            };
+            (self.scan)(&mut |columns| visit(&columns.iter().zip(&coded).map(encode).collect::<Vec<_>>()))
+        };
+        Sheet { name: self.name.clone(), rows: self.rows, variables, scan: Box::new(scan) }
     }
 
     /// The path of its file, without the extension.

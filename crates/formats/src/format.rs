@@ -56,8 +56,13 @@ impl Format {
 
     /// Reads a file as cells: one grid, or one for each sheet.
     pub fn cells<'a>(&self, source: &'a Source, is_key: IsKey) -> Result<Vec<Page<'a>>> {
-        let refusal =
-            || fault!(Format, "it is a recording, not a table", "give a table as text, xlsx or Parquet");
+        let refusal = || {
+            fault!(
+                Format,
+                "it is a recording, not a table",
+                "give a table as text, or as an Excel, SPSS, Stata or Parquet file"
+            )
+        };
         self.cells.ok_or_else(refusal)?(source, is_key)
     }
 

@@ -6,6 +6,7 @@
 use std::io::{self, Write};
 
 use crate::Result;
+use crate::coding::{self, cut};
 use crate::names::{Rules, base36};
 use crate::sheet::{Sheet, Variable};
 use crate::values::{Cell, Kind};
@@ -23,6 +24,7 @@ const BLANKS: [u8; 8] = [b' '; 8];
 const BIAS: f64 = 100.0;
 
 pub(super) fn write(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
+    let sheet = &sheet.coded(|_| true, |code| code.len() <= BLANKS.len());
     let layouts: Vec<Vec<usize>> = sheet.variables.iter().map(segments).collect();
     out.write_all(&dictionary(sheet, &layouts).0)?;
     let mut slots = Slots { out, codes: Vec::new(), raw: Vec::new() };
@@ -83,6 +85,7 @@ fn dictionary(sheet: &Sheet, layouts: &[Vec<usize>]) -> Bytes {
 
     let (mut long_names, mut long_texts) = (Vec::new(), String::new());
     let (mut views, mut long_missing) = (Bytes::default(), Bytes::default());
+    let (mut value_labels, mut slot) = (Bytes::default(), 1);
     let variables = sheet.variables.iter().zip(layouts).zip(sheet.names(Rules::Spss));
     for (((variable, widths), name), place) in variables.zip(0..) {
         let short = format!("V{}", base36(place).to_uppercase());
@@ -90,6 +93,8 @@ fn dictionary(sheet: &Sheet, layouts: &[Vec<usize>]) -> Bytes {
         if widths.len() > 1 {
             long_texts += &format!("{short}={:05}\0\t", variable.extent.bytes);
         }
+        value_labels.value_labels(variable, slot);
+        slot += widths.iter().map(|&width| slots_of(width) as i32).sum::<i32>();
         // SPSS has no system-missing text, so the blank is declared missing.
         let blank_is_missing = variable.kind == Kind::Text && variable.extent.has_missing;
         if blank_is_missing && widths[0] > 8 {
@@ -102,10 +107,13 @@ fn dictionary(sheet: &Sheet, layouts: &[Vec<usize>]) -> Bytes {
             let has_missing = blank_is_missing && widths[0] <= 8;
             out.variable(&short, width, display(variable, width), label, has_missing);
             // Nominal or scale, the width on screen, and left or right.
-            let measure = if matches!(variable.kind, Kind::Text | Kind::Truth) { 1 } else { 3 };
+            let is_nominal =
+                matches!(variable.kind, Kind::Text | Kind::Truth) || variable.coding.has_levels();
+            let measure = if is_nominal { 1 } else { 3 };
             views.integers(&[measure, width.clamp(12, 32) as i32, (width == 0).into()]);
         }
     }
+    out.bytes(&value_labels.0);
     // A version, no machine, IEEE 754, compression, little-endian, and UTF-8's code page.
     out.extension(3, 4, &Bytes::default().integers(&[20, 0, 0, -1, 1, 1, 2, 65_001]).0);
     out.extension(4, 8, &Bytes::default().numbers(&[SYSTEM_MISSING, f64::MAX, SYSTEM_MISSING.next_up()]).0);
@@ -152,6 +160,24 @@ impl Bytes {
         // Each further slot of a text has a record of its own.
         for _ in 1..slots_of(width) {
             self.integers(&[2, -1, 0, 0, 0, 0]).bytes(&BLANKS);
+        }
+    }
+
+    /// The labels of a variable's codes, and then its first slot, counted from 1.
+    fn value_labels(&mut self, variable: &Variable, slot: i32) {
+        let stored = |code: &str| match variable.kind {
+            Kind::Text => Some(Bytes::default().padded(code, 8).0.clone()),
+            _ => Some(coding::number(code)?.to_le_bytes().to_vec()),
+        };
+        let labels = variable.coding.categories.iter();
+        let labels: Vec<_> =
+            labels.filter_map(|(code, label)| Some((stored(code)?, cut(label, 120)))).collect();
+        if !labels.is_empty() {
+            self.integers(&[3, labels.len() as i32]);
+            for (code, label) in labels {
+                self.bytes(&code).bytes(&[label.len() as u8]).padded(label, label.len() / 8 * 8 + 7);
+            }
+            self.integers(&[4, 1, slot]);
         }
     }
 

@@ -1,6 +1,6 @@
 //! A Stata dataset of release 118, which is UTF-8 and opens in Stata 14 and later.
 
-use std::io::{Seek, Write};
+use std::io::{self, Cursor, Seek, SeekFrom, Write};
 
 use dta::stata::dta::byte_order::ByteOrder;
 use dta::stata::dta::dta_writer::DtaWriter;
@@ -18,6 +18,7 @@ use dta::stata::stata_long::StataLong;
 
 use super::failed;
 use crate::Result;
+use crate::coding::{self, cut};
 use crate::names::Rules;
 use crate::sheet::{Sheet, Variable};
 use crate::values::{Cell, Kind};
@@ -29,15 +30,22 @@ const EPOCH: f64 = 3_653.0;
 const LARGEST_LONG: f64 = 2_147_483_620.0;
 
 pub(super) fn write(sheet: &Sheet, out: &mut (impl Write + Seek)) -> Result<()> {
+    let sheet = &sheet.coded(can_label, |_| false);
+    let (names, start) = (sheet.names(Rules::Stata), out.stream_position()?);
+    let sets: Vec<_> = sheet.variables.iter().map(value_labels).collect();
     let (types, displays): (Vec<_>, Vec<_>) = sheet.variables.iter().map(storage).unzip();
-    let declare = |(place, name): (usize, String)| {
+    let declare = |(place, name): (usize, &String)| {
         let label = sheet.variables[place].label(|label| label.chars().count() <= 80);
-        Declaration::builder(types[place], name).format(&displays[place]).label(label)
+        let set = if sets[place].is_empty() { "" } else { name };
+        Declaration::builder(types[place], name).format(&displays[place]).label(label).value_label_name(set)
     };
-    let declarations = sheet.names(Rules::Stata).into_iter().enumerate().map(declare).collect();
+    let declarations = names.iter().enumerate().map(declare).collect();
     let schema = Schema::builder().variables(declarations).build().map_err(failed)?;
     let header = Header::builder(Release::V118, ByteOrder::LittleEndian).dataset_label(sheet.name()).build();
-    let started = DtaWriter::new().from_writer(out).write_header(header);
+    let mut head = Cursor::new(Vec::new());
+    DtaWriter::new().from_writer(&mut head).write_header(header.clone()).map_err(failed)?;
+    let map = start + (head.get_ref().len() + "<map>".len()) as u64;
+    let started = DtaWriter::new().from_writer(&mut *out).write_header(header);
     let mut records =
         started.and_then(|file| file.write_schema(schema)?.into_record_writer()).map_err(failed)?;
 
@@ -75,7 +83,57 @@ pub(super) fn write(sheet: &Sheet, out: &mut (impl Write + Seek)) -> Result<()> 
     let mut texts: Vec<_> = long_texts.iter().filter(|text| text.observation() > 0).collect();
     texts.sort_by_key(|text| (text.observation(), text.variable()));
     texts.iter().try_for_each(|text| tail.write_long_string(text)).map_err(failed)?;
-    tail.into_value_label_writer().and_then(|labels| labels.finish()).map(drop).map_err(failed)
+    tail.into_value_label_writer().and_then(|labels| labels.finish()).map_err(failed)?;
+    Ok(add_labels(out, (start, map), names.iter().zip(&sets).filter(|(_, set)| !set.is_empty()))?)
+}
+
+/// Stata labels only integers.
+fn can_label(code: f64) -> bool {
+    code.fract() == 0.0 && code.abs() <= LARGEST_LONG
+}
+
+type Labels<'a> = Vec<(i32, &'a str)>;
+
+fn value_labels(variable: &Variable) -> Labels<'_> {
+    let whole = |code| coding::number(code).filter(|&code| can_label(code)).map(|code| code as i32);
+    variable
+        .coding
+        .categories
+        .iter()
+        .filter_map(|(code, label)| Some((whole(code)?, cut(label, 32_000))))
+        .collect()
+}
+
+/// The crate can only copy labels from another file. So they are written over the closing tags of the file
+/// that begins at `start`, and the last two offsets of its `map` are moved.
+fn add_labels<'a>(
+    out: &mut (impl Write + Seek),
+    (start, map): (u64, u64),
+    sets: impl Iterator<Item = (&'a String, &'a Labels<'a>)>,
+) -> io::Result<()> {
+    const SECTION_END: &[u8] = b"</value_labels>";
+    const FILE_END: &[u8] = b"</stata_dta>";
+    out.seek(SeekFrom::End(-((SECTION_END.len() + FILE_END.len()) as i64)))?;
+    for (name, labels) in sets {
+        let (mut offsets, mut texts) = (Vec::new(), Vec::new());
+        for (_, label) in labels {
+            offsets.push(texts.len() as i32);
+            texts.extend(label.bytes().chain([0]));
+        }
+        let integers = [labels.len() as i32, texts.len() as i32].into_iter().chain(offsets);
+        let integers = integers.chain(labels.iter().map(|(code, _)| *code));
+        let table: Vec<u8> = integers.flat_map(i32::to_le_bytes).chain(texts).collect();
+        let name: Vec<u8> = name.bytes().chain(std::iter::repeat(0)).take(129 + 3).collect();
+        out.write_all(
+            &[&b"<lbl>"[..], &(table.len() as i32).to_le_bytes(), &name, &table, b"</lbl>"].concat(),
+        )?;
+    }
+    out.write_all(SECTION_END)?;
+    let end = out.stream_position()? - start;
+    out.write_all(FILE_END)?;
+    out.seek(SeekFrom::Start(map + 12 * 8))?;
+    out.write_all(&[end, end + FILE_END.len() as u64].map(u64::to_le_bytes).concat())?;
+    out.seek(SeekFrom::End(0)).map(drop)
 }
 
 /// The type, and the display format.

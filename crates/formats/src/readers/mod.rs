@@ -3,6 +3,7 @@
 mod biopac;
 mod bpplus;
 mod combomap;
+mod datasets;
 mod delimited;
 mod edf;
 mod finapres;
@@ -35,6 +36,9 @@ pub static FORMATS: &[Format] = &[
     vital::FORMAT,
     combomap::FORMAT,
     finapres::FORMAT,
+    xlsx::OLD_FORMAT,
+    datasets::spss::FORMAT,
+    datasets::stata::FORMAT,
 ];
 
 /// The format of a file, by what it holds. It is decoded as text only if its bytes do not tell.

@@ -32,7 +32,10 @@ impl StudyTable {
         let mut table = StudyTable { path: path.to_owned(), ..StudyTable::default() };
         let columns = match grid {
             Grid::Written(mut grid) => {
-                grid.columns.iter_mut().for_each(|column| meaning(&column.name, decimal).blank(column));
+                for column in &mut grid.columns {
+                    let is_label = role.is_label(&column.name);
+                    meaning(&column.name, decimal).blank(column, is_label);
+                }
                 let is_text = |name: &str| role.is_label(name) || meaning(name, decimal).has_categories();
                 let columns;
                 (columns, table.decimal) = typing::columns(&grid, is_text, decimal)?;

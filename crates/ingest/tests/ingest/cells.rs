@@ -97,6 +97,7 @@ fn a_sheet_is_chosen() {
 fn missing_words_are_missing_among_words() {
     assert_eq!(column("F|#N/A|n.a.|?|#REF!|M", &[], ""), ("F|||||M".into(), String::new()));
     assert_eq!(column("1|#VALUE!|2", &[], ""), ("1||2".into(), String::new()));
+    assert_eq!(cells(&read("subject,y\n#N/A,1\nNA,2\n", &[], "").unwrap().0, "subject"), "|NA");
     for levels in ["none|mild|severe", "none|none", "+|-|++"] {
         assert_eq!(column(levels, &[], ""), (levels.into(), String::new()));
     }

@@ -3,6 +3,7 @@
 mod cells;
 mod cohorts;
 mod corrupt;
+mod datasets;
 mod forms;
 mod habits;
 mod parts;

@@ -1,15 +1,16 @@
 //! Excel workbooks. A sheet is written out as tab-separated text with a line a row, so that headers,
 //! units and clock times are read just as they are in text files.
 
+mod book;
 mod merged;
 
 use std::collections::HashSet;
-use std::fmt::{Display, Write};
-use std::io::{self, Cursor, Read};
+use std::fmt::Write;
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
-use dicrotic_schema::{Fault, did_you_mean, fault};
+use calamine::{DataRef, ExcelDateTime};
+use dicrotic_schema::{did_you_mean, fault};
 
+use self::book::{Book, OLD_SIGN, damaged, stray_cells};
 use crate::format::{Format, Holds, SheetText, Sign, Source};
 use crate::grid::{Grid, IsKey, Page, TextGrid};
 use crate::wording::quoted;
@@ -26,6 +27,15 @@ pub(super) const FORMAT: Format = Format {
     ..Format::USUAL
 };
 
+/// A folder is not searched for these, since one that lies among recordings is usually the clinic's table.
+pub(super) const OLD_FORMAT: Format = Format {
+    name: "Excel 97 to 2003 workbook",
+    extensions: &[],
+    tried_on: "Files written by xlwt.",
+    sign: Sign::Bytes(|_, bytes| bytes.starts_with(OLD_SIGN)),
+    ..FORMAT
+};
+
 fn cells<'a>(source: &'a Source, is_key: IsKey) -> Result<Vec<Page<'a>>> {
     let cut =
         |text: String| Ok(Grid::Written(TextGrid::read(&text, is_key, Some(Separator::Tab))?.into_owned()));
@@ -37,10 +47,8 @@ fn cells<'a>(source: &'a Source, is_key: IsKey) -> Result<Vec<Page<'a>>> {
 /// `is_key` tells, have their merged cells filled.
 fn sheets(bytes: &[u8], chosen: &[Sheet], is_key: Option<IsKey>) -> Result<Vec<SheetText>> {
     let read = || {
-        check_size(bytes)?;
-        let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-        let worksheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let names: Vec<String> = worksheets.map(|sheet| sheet.name.clone()).collect();
+        let mut book = Book::open(bytes)?;
+        let names = book.names();
         limits::PARTS.check(names.len())?;
         let is_all = chosen.is_empty() || chosen.iter().any(Sheet::is_all);
         let mut indices: Vec<usize> = match is_all {
@@ -53,7 +61,7 @@ fn sheets(bytes: &[u8], chosen: &[Sheet], is_key: Option<IsKey>) -> Result<Vec<S
         for index in indices {
             let text = text_of(&mut book, &names[index]).and_then(|text| {
                 let Some(is_key) = is_key else { return Ok(text) };
-                merged::filled(text, &book.merge_cells_by_sheet_name(&names[index]).map_err(damaged)?, is_key)
+                merged::filled(text, &book.merged(&names[index])?, is_key)
             });
             size = limits::UNPACKED_SIZE.check(size + text.as_ref().map_or(0, String::len))?;
             if !is_all || text.as_deref() != Ok("") {
@@ -68,28 +76,6 @@ fn sheets(bytes: &[u8], chosen: &[Sheet], is_key: Option<IsKey>) -> Result<Vec<S
     panics::caught(read).unwrap_or_else(|| Err(damaged("its data cannot be decoded")))
 }
 
-fn damaged(cause: impl Display) -> Fault {
-    fault!(Damaged, "it is not an xlsx workbook, or is damaged ({cause})", "save it again as xlsx or CSV")
-}
-
-fn check_size(bytes: &[u8]) -> Result<()> {
-    /// Deflate shrinks nothing by more than this.
-    const BEST_RATIO: u64 = 1032;
-    let limit = limits::UNPACKED_SIZE;
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    limit.check(archive.decompressed_size().unwrap_or(0))?;
-    // The stated sizes may be false.
-    if bytes.len() as u64 * BEST_RATIO > limit.most {
-        let mut size = 0;
-        for index in 0..archive.len() {
-            let mut member = archive.by_index(index).map_err(damaged)?.take(limit.most + 1 - size);
-            size += io::copy(&mut member, &mut io::sink()).map_err(damaged)?;
-            limit.check(size)?;
-        }
-    }
-    Ok(())
-}
-
 fn find(names: &[String], sheet: &Sheet) -> Result<usize> {
     let text = sheet.to_string();
     let by_name = names.iter().position(|name| name.trim().to_lowercase() == text.trim().to_lowercase());
@@ -101,7 +87,7 @@ fn find(names: &[String], sheet: &Sheet) -> Result<usize> {
     })
 }
 
-fn text_of(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<String> {
+fn text_of(book: &mut Book, name: &str) -> Result<String> {
     let mut draft = Draft::default();
     draft.fill(book, name)?;
     // Midnight looks like a bare date, until a later cell of its column shows a time.
@@ -125,12 +111,10 @@ struct Draft {
 }
 
 impl Draft {
-    fn fill(&mut self, book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<()> {
-        let mut reader = book.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = reader.next_cell().map_err(damaged)? {
-            let (row, column) = cell.get_position();
-            if matches!(cell.get_value(), DataRef::Empty) {
-                continue;
+    fn fill(&mut self, book: &mut Book, name: &str) -> Result<()> {
+        book.each_cell(name, |(row, column), value| {
+            if matches!(value, DataRef::Empty) {
+                return Ok(());
             }
             limits::CHANNELS.check(column)?;
             let before = match self.rows.last_mut() {
@@ -144,21 +128,16 @@ impl Draft {
                 }
             };
             self.text.extend((before..column).map(|_| '\t'));
-            self.write(cell.get_value(), column).map_err(damaged)?;
+            self.write(value, column).map_err(damaged)?;
             self.cells += 1;
             self.check_density(self.rows.len() as u64 * u64::from(column))?;
-            limits::UNPACKED_SIZE.check(self.text.len())?;
-        }
-        Ok(())
+            limits::UNPACKED_SIZE.check(self.text.len()).map(drop)
+        })
     }
 
     fn check_density(&self, area: u64) -> Result<()> {
         match area > (1 << 24) + 64 * self.cells {
-            true => Err(fault!(
-                TooLarge,
-                "it has stray cells far from its table",
-                "delete the rows and columns beyond it"
-            )),
+            true => Err(stray_cells()),
             false => Ok(()),
         }
     }

@@ -15,6 +15,9 @@ fn is_customary(value: f64) -> bool {
     if size < 77.0 {
         return [9.0, -1.0, -7.0, -8.0, -9.0].contains(&value);
     }
+    if (size * 100.0).round() / 100.0 != size {
+        return false;
+    }
     let digits = size.to_string().replace('.', "");
     let is_run = |digit| size.fract() == 0.0 && digits.trim_start_matches(digit).is_empty();
     let is_nines = matches!(digits.trim_start_matches('9'), "" | "8" | "7");

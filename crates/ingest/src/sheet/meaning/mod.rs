@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
+use arrow_array::types::Float64Type;
 use arrow_array::{Array, ArrayRef, BooleanArray, StringArray};
 use arrow_schema::{DataType, Field};
 use dicrotic_formats::Decimal;
@@ -64,8 +65,10 @@ impl Meaning {
     }
 
     /// Empties the missing cells of a column that has no type yet, so that a word does not make it text.
-    pub(super) fn blank(&self, column: &mut TextColumn) {
-        let is_missing = |cell: &str| self.is_code(cell) || (!self.is_literal && is_error(cell));
+    /// A formula's error is nobody's identifier, but in a setting it is left to fail its row.
+    pub(super) fn blank(&self, column: &mut TextColumn, is_label: bool) {
+        let is_missing =
+            |cell: &str| self.is_code(cell) || ((is_label || !self.is_literal) && is_error(cell));
         column.cells.iter_mut().filter(|cell| is_missing(cell)).for_each(|cell| *cell = "".into());
     }
 
@@ -76,8 +79,15 @@ impl Meaning {
         // dicrotic's own results need no interpreting.
         let is_literal = self.is_literal || Role::of(field).is_some();
         let is_declared = self.has_categories() || !self.missing.is_empty();
-        let Some(cells) = grid::texts(array).filter(|_| is_declared || !is_literal) else {
-            return grid::plain(field, array, is_level);
+        // Plain numbers, of which there may be millions, are not spelled out.
+        let is_plain = !is_text && stated.is_empty();
+        let Some(cells) = (is_declared || !(is_literal || is_plain)).then(|| grid::texts(array)).flatten()
+        else {
+            remarks.extend((!is_literal).then(|| likely_codes(field, array)).flatten());
+            // An identifier is its code, whatever label a file gives it.
+            let labelled = array.as_string_opt().filter(|_| !stated.is_empty());
+            let codes = labelled.map(|cells| Arc::new(labels::codes_of(cells, &stated)) as ArrayRef);
+            return grid::plain(field, codes.as_ref().unwrap_or(array), is_level);
         };
         let codes = if is_text { labels::codes_of(&cells, &stated) } else { cells.clone() };
         let is_missing =
@@ -201,11 +211,10 @@ fn without_missing_words(
 }
 
 fn likely_codes(field: &Field, array: &ArrayRef) -> Option<Remark> {
-    let cells = grid::texts(array)?;
-    let value = |cell: &str| number::parse(cell, Decimal::Point).filter(|value| value.is_finite());
-    let values: Vec<f64> = cells.iter().flatten().map(value).collect::<Option<_>>()?;
+    let cells = numbers(array)?;
+    let values: Vec<f64> = cells.iter().flatten().copied().filter(|value| value.is_finite()).collect();
     let codes = likely::codes(&values);
-    let row = cells.iter().position(|cell| cell.and_then(value).is_some_and(|own| codes.contains(&own)))?;
+    let row = cells.iter().position(|cell| cell.is_some_and(|own| codes.contains(&own)))?;
     let count = values.iter().filter(|value| codes.contains(value)).count();
     let codes = codes.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
     let is_bare = field.name().chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
@@ -217,6 +226,16 @@ fn likely_codes(field: &Field, array: &ArrayRef) -> Option<Remark> {
         counted(count, "row")
     );
     Some((row, fault))
+}
+
+/// The cells of a column in which all are numbers or missing.
+fn numbers(array: &ArrayRef) -> Option<Vec<Option<f64>>> {
+    if let Some(numbers) = array.as_primitive_opt::<Float64Type>() {
+        return Some(numbers.iter().collect());
+    }
+    let value =
+        |cell: Option<&str>| cell.map_or(Some(None), |cell| number::parse(cell, Decimal::Point).map(Some));
+    grid::texts(array)?.iter().map(value).collect()
 }
 
 /// A remark on identifiers that differ only in their spelling, which stay apart.
