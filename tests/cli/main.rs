@@ -5,6 +5,7 @@
 mod bad_input;
 mod beats;
 mod changed_input;
+mod clinic_tables;
 mod contour;
 mod cross_checks;
 mod export;

@@ -78,7 +78,7 @@ pub(crate) enum Command {
         #[allow(rustdoc::broken_intra_doc_links)]
         set: Vec<String>,
     },
-    /// Run one statistical test on any CSV or Parquet table
+    /// Run one statistical test on any table: text, Excel, Parquet, SPSS or Stata
     #[command(
         after_help = "Examples:\n  dicrotic stats anova results/reservoir.parquet --value pri --factor variant --out tests\n  \
         dicrotic stats icc retest.csv --value c --factor day --subject id --out tests"
@@ -97,7 +97,7 @@ pub(crate) enum Command {
         /// A predictor, for correlation, regression and ANCOVA
         #[arg(long, value_name = "COL")]
         x: Vec<String>,
-        /// The column that says whose row it is [default: subject]
+        /// The column that says whose row it is [default: subject, or one of its usual names]
         #[arg(long, value_name = "COL")]
         subject: Option<String>,
         /// Test apart for each value of this column
@@ -107,6 +107,12 @@ pub(crate) enum Command {
         #[arg(long, value_name = "KEY=VALUE")]
         #[allow(rustdoc::broken_intra_doc_links)]
         set: Vec<String>,
+        /// The sheet of a workbook: its name, or its number from 1
+        #[arg(long)]
+        sheet: Option<String>,
+        /// Also write csv, xlsx, stata or spss
+        #[arg(long, value_delimiter = ',')]
+        format: Vec<String>,
         /// The folder for TEST.parquet
         #[arg(long, value_name = "DIR")]
         out: PathBuf,

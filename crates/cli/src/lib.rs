@@ -96,8 +96,9 @@ fn carry_out(cli: &Cli, bar: &Bar) -> Result<Option<Outcome>, Error> {
         Command::Simulate { cohort, out } => {
             prepared(Pipeline::parse("[simulate]")?, &cohort.settings())?.simulate(out)
         }
-        Command::Stats { test, table, value, factor, x, subject, by, set, out } => {
-            let test = TableTest::new(test, table)?.values(value)?.by(by)?;
+        Command::Stats { test, table, value, factor, x, subject, by, set, sheet, format, out } => {
+            let test = TableTest::new(test, table)?.values(value)?.by(by)?.formats(format)?;
+            let test = sheet.iter().fold(test, |test, sheet| test.sheet(sheet));
             let test = factor.iter().try_fold(test, |test, column| test.factor(column))?;
             let test = if x.is_empty() { test } else { test.x(x)? };
             let test = subject.iter().try_fold(test, |test, column| test.subject(column))?;

@@ -76,6 +76,9 @@ pub(crate) fn summary(command: &Command, outcome: &Outcome, elapsed: Duration) {
     if outcome.reused > 0 {
         text += &format!("An earlier run into this folder supplied the fits of {}\n", count(outcome.reused));
     }
+    if !outcome.design.is_empty() {
+        text += &format!("Design: {}\n", outcome.design.join("\n  "));
+    }
     if !outcome.flagged.is_empty() {
         let flags: Vec<_> = outcome.flagged.iter().map(|(flag, n)| format!("{flag} {}", count(*n))).collect();
         text += &format!("Flagged, and kept: {}\n", flags.join(", "));

@@ -17,7 +17,7 @@ mod wide;
 
 pub use codebook::codebook;
 pub use format::Format;
-pub use long::long;
+pub use long::{long, summary};
 pub use selection::{Batches, Selection, Source};
 pub use sheet::Sheet;
 pub use wide::wide;

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use arrow_array::UInt32Array;
+use arrow_array::{RecordBatch, UInt32Array};
 use dicrotic_schema::results::RECORDINGS;
 
 use crate::recordings::Recordings;
 use crate::selection::{Selection, Source, has_text, is_result, kind_of};
 use crate::sheet::{Sheet, Variable};
-use crate::values::Cell;
+use crate::values::{Cell, Values};
 use crate::{Error, Result};
 
 /// A metric cannot be read safely without these.
@@ -40,6 +40,14 @@ pub fn long<'a>(
         ));
     }
     Ok(sheets)
+}
+
+/// The sheet of a summary that belongs to no run.
+pub fn summary(name: &str, rows: &RecordBatch) -> Result<Sheet<'static>> {
+    let columns = rows.schema_ref().fields().iter().zip(rows.columns()).filter_map(|(field, array)| {
+        Values::of(array).map(|values| (Variable::of(name, field, values.kind()), values))
+    });
+    Sheet::in_memory(name, columns.collect())
 }
 
 fn joined<'a>(

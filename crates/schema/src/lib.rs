@@ -13,6 +13,7 @@ mod column;
 mod fault;
 mod flags;
 mod forms;
+pub mod levels;
 pub mod results;
 pub mod sensitivity;
 mod setting;
@@ -28,7 +29,7 @@ pub use column::{Column, Role};
 pub use fault::{Fault, FaultKind};
 pub use flags::{Flag, Flags};
 pub use forms::{Nothing, OneOrMany, Written};
-pub use setting::{BadSetting, did_you_mean};
+pub use setting::{BadSetting, did_you_mean, match_case};
 pub use signal::Signal;
 pub use table::{Table, Wide};
 

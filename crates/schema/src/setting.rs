@@ -55,6 +55,17 @@ impl BadSetting {
     }
 }
 
+/// Spells the `name` of a column as the table does, if just one of its `columns` differs from it only in
+/// case or in the spaces around it.
+pub fn match_case(name: &mut String, columns: &[&str]) {
+    let folded = name.trim().to_lowercase();
+    let alike: HashSet<&str> =
+        columns.iter().copied().filter(|other| other.trim().to_lowercase() == folded).collect();
+    if let (1, Some(only)) = (alike.len(), alike.into_iter().next()) {
+        only.clone_into(name);
+    }
+}
+
 /// The remedy for an unknown name: the nearest valid one if it is near, and what else there is.
 pub fn did_you_mean<S: AsRef<str>>(name: &str, valid: impl IntoIterator<Item = S>) -> String {
     const LISTED: usize = 24;

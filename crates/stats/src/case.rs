@@ -176,7 +176,7 @@ impl<'a> Case<'a> {
         (pair.level_a, pair.level_b) = (self.levels()[levels.0].clone(), self.levels()[levels.1].clone());
         [pair.mean_a, pair.mean_b] = means.map(|moments| Some(moments.mean()));
         let base = beyond_rounding(means[1].mean(), means[1].scale);
-        pair.diff_pct = Some(100.0 * diff / base);
+        pair.diff_pct = Some(100.0 * diff / base.abs());
         let notes = Notes::ZERO_MEAN.when(base == 0.0 || pair.diff_pct.is_some_and(f64::is_infinite));
         (self.key(format!("{}-{}", pair.level_a, pair.level_b)), pair, notes)
     }

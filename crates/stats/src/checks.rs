@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use dicrotic_schema::{BadSetting, Flag, did_you_mean};
+use dicrotic_schema::{BadSetting, Flag, did_you_mean, match_case};
 
-use crate::source::{FLAGS, SUBJECT};
+use crate::source::{FLAGS, SUBJECT, unqualified};
 use crate::{Analysis, ExcludeFlags, Test, Value};
 
 impl Analysis {
@@ -162,7 +162,8 @@ impl Analysis {
 
     /// Refuses an analysis that needs a column other than these: the table's and its covariates'.
     pub fn check_columns(&self, columns: &[&str]) -> Result<(), BadSetting> {
-        if let Some((key, column)) = self.named_columns().find(|(_, column)| !columns.contains(column)) {
+        let is_known = |column: &str| columns.contains(&column) || columns.contains(&unqualified(column));
+        if let Some((key, column)) = self.named_columns().find(|(_, column)| !is_known(column)) {
             let key = if key == "where" { format!("where.{column}") } else { key.to_owned() };
             return refuse(key, format!("there is no column `{column}`; {}", did_you_mean(column, columns)));
         }
@@ -182,8 +183,31 @@ impl Analysis {
         Ok(())
     }
 
-    fn named_columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
+    /// Spells the columns that it names as the table does, whatever their case.
+    pub fn match_case(&mut self, columns: &[&str]) {
+        let single = self.factor.iter_mut().chain(&mut self.subject);
+        let listed = [&mut self.by, &mut self.x, &mut self.metrics].into_iter().flat_map(|list| &mut list.0);
+        single.chain(listed).for_each(|name| match_case(name, columns));
+        match_keys(&mut self.r#where, columns);
+        match_keys(&mut self.bins, columns);
+    }
+
+    /// Every column that it names, with the key that does so.
+    pub fn named_columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
         self.roles().chain(self.r#where.keys().map(|column| ("where", column.as_str())))
+    }
+}
+
+pub(crate) fn match_keys<T>(by_column: &mut BTreeMap<String, T>, columns: &[&str]) {
+    for name in by_column.keys().cloned().collect::<Vec<_>>() {
+        let mut matched = name.clone();
+        match_case(&mut matched, columns);
+        // Two keys that differ only in case must not become one.
+        if !by_column.contains_key(&matched)
+            && let Some(value) = by_column.remove(&name)
+        {
+            by_column.insert(matched, value);
+        }
     }
 }
 

@@ -36,6 +36,7 @@ pub use analysis::Analysis;
 pub use error::Error;
 pub use pairs::Pairs;
 pub use sensitivity::{Findings, Sensitivity};
+pub use source::QUALIFIERS;
 pub use summarise::summarise_all;
 pub use test::Test;
 pub use values::{Condition, Range, Value};

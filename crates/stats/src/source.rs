@@ -15,6 +15,14 @@ pub(crate) const BEAT: &str = "beat";
 pub(crate) const ACCEPTED: &str = "accepted";
 pub(crate) const FLAGS: &str = "flags";
 
+/// Before the name of a column, these ask for a covariate or for a result where both have that name.
+pub const QUALIFIERS: [&str; 2] = ["covariates.", "beats."];
+
+/// The name of a column without its [qualifier](QUALIFIERS).
+pub(crate) fn unqualified(column: &str) -> &str {
+    QUALIFIERS.iter().find_map(|qualifier| column.strip_prefix(qualifier)).unwrap_or(column)
+}
+
 /// Finds a column in the table, or else joins it: from the covariates on `recording`, or from a table of
 /// beats on `recording` and `beat`.
 pub(crate) struct Source<'a> {
@@ -88,12 +96,13 @@ impl<'a> Source<'a> {
     }
 
     pub(crate) fn unit(&self, column: &str) -> &str {
-        let field = self.fields().find(|field| field.name() == column);
+        let (part, name) = self.locate(column);
+        let field = part.map_or(&self.table, |lookup| &lookup.part).schema.field_with_name(name).ok();
         field.and_then(|field| field.metadata().get("unit")).map_or("", |unit| unit)
     }
 
     pub(crate) fn labels(&self, column: &str) -> Result<Labels, Error> {
-        let (part, joined) = self.find(column)?;
+        let (part, joined, column) = self.find(column)?;
         let mut labels = part.labels(column)?;
         if let Some(rows) = joined {
             labels.codes = take(&labels.codes, rows, MISSING);
@@ -102,23 +111,32 @@ impl<'a> Source<'a> {
     }
 
     pub(crate) fn numbers(&self, column: &str) -> Result<Vec<f64>, Error> {
-        let (part, joined) = self.find(column)?;
+        let (part, joined, column) = self.find(column)?;
         let numbers = columns::numbers(column, part.read(column)?)?;
         Ok(joined.map(|rows| take(&numbers, rows, f64::NAN)).unwrap_or(numbers))
     }
 
-    fn find(&self, column: &str) -> Result<(&Part<'a>, Option<&[u32]>), Error> {
-        match self.lookups.iter().find(|lookup| lookup.part.has(column)) {
-            Some(lookup) if !self.table.has(column) => {
-                // Not under `get_or_init`: a thread that waits for polars may pick up another metric.
-                let joined = match lookup.joined.get() {
-                    Some(joined) => joined,
-                    None => lookup.join(&self.table).map(|rows| lookup.joined.get_or_init(|| rows))?,
-                };
-                Ok((&lookup.part, Some(joined)))
-            }
-            _ => Ok((&self.table, None)),
-        }
+    /// The table that has a column, unless that is its own, and the column's name there.
+    fn locate<'n>(&self, column: &'n str) -> (Option<&Lookup<'a>>, &'n str) {
+        let is_plain = self.table.has(column) || self.lookups.iter().any(|lookup| lookup.part.has(column));
+        let name = if is_plain { column } else { unqualified(column) };
+        let [wants_covariate, wants_result] =
+            QUALIFIERS.map(|qualifier| !is_plain && column.starts_with(qualifier));
+        let is_wanted = |lookup: &&Lookup| if lookup.by_beat { !wants_covariate } else { !wants_result };
+        let found = self.lookups.iter().filter(is_wanted).find(|lookup| lookup.part.has(name));
+        (found.filter(|_| wants_covariate || !self.table.has(name)), name)
+    }
+
+    fn find<'n>(&self, column: &'n str) -> Result<(&Part<'a>, Option<&[u32]>, &'n str), Error> {
+        let (Some(lookup), name) = self.locate(column) else {
+            return Ok((&self.table, None, self.locate(column).1));
+        };
+        // Not under `get_or_init`: a thread that waits for polars may pick up another metric.
+        let joined = match lookup.joined.get() {
+            Some(joined) => joined,
+            None => lookup.join(&self.table).map(|rows| lookup.joined.get_or_init(|| rows))?,
+        };
+        Ok((&lookup.part, Some(joined), name))
     }
 }
 

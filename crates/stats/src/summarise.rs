@@ -31,6 +31,8 @@ pub fn summarise_all(
     beats: &[&dyn Columns],
 ) -> Vec<Result<RecordBatch, Error>> {
     let source = Source::new(table, covariates).with_beats(beats);
+    let (names, mut analyses) = (source.names(), analyses.iter().copied().cloned().collect::<Vec<_>>());
+    analyses.iter_mut().for_each(|analysis| analysis.match_case(&names));
     let (mut jobs, mut results) = (Vec::new(), Vec::new());
     for (place, analysis) in analyses.iter().enumerate() {
         results.push(Job::new(place, analysis, &source).map(|job| jobs.push(job)).map(|()| Vec::new()));

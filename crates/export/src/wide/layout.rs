@@ -3,14 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use arrow_array::UInt32Array;
-use dicrotic_schema::did_you_mean;
+use dicrotic_schema::{did_you_mean, match_case};
 
 use crate::recordings::Recordings;
 use crate::sheet::Variable;
 use crate::values::{Cell, Values};
 use crate::{Error, Result};
 
-/// Unless a covariate has this name, it numbers each subject's recordings in input order.
+/// Unless a covariate has this name, it numbers a subject's recordings in input order, within each level of
+/// the other factors.
 const REPEAT: &str = "repeat";
 
 /// The values of some columns that one wide column is specific to.
@@ -77,17 +78,18 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(recordings: &Recordings, across: &[String]) -> Result<Layout> {
         let (mut seen, mut first) = (HashMap::new(), Vec::new());
-        let (mut subjects, mut repeats) = (Vec::new(), Vec::new());
-        for row in 0..recordings.ids.len() {
-            let (subject, count) = seen.entry(recordings.subjects.cell(row).text()).or_insert_with(|| {
+        let mut subject = |row: usize| {
+            *seen.entry(recordings.subjects.cell(row).text()).or_insert_with(|| {
                 first.push(row as u32);
-                (first.len() - 1, 0)
-            });
-            *count += 1;
-            subjects.push(*subject);
-            repeats.push(*count);
-        }
-        let repeats = Values::Whole(repeats.into());
+                first.len() - 1
+            })
+        };
+        let subjects: Vec<usize> = (0..recordings.ids.len()).map(&mut subject).collect();
+        let covariates: Vec<&str> = recordings.covariates().map(|(variable, _)| &*variable.column).collect();
+        let mut across = across.to_vec();
+        across.iter_mut().filter(|name| *name != REPEAT).for_each(|name| match_case(name, &covariates));
+        let named = recordings.covariates().filter(|(variable, _)| across.contains(&variable.column));
+        let repeats = repeats(&subjects, &named.map(|(_, values)| values).collect::<Vec<_>>());
         let repeat = (Variable::new("", REPEAT, repeats.kind(), ""), repeats);
         let choices = || recordings.covariates().chain([&repeat]);
         let mut factors = Vec::new();
@@ -175,6 +177,18 @@ impl Layout {
         }
         rows.into()
     }
+}
+
+/// The number of each recording among those of its subject that agree in all the `factors`.
+fn repeats(subjects: &[usize], factors: &[&Values]) -> Values {
+    let mut counts = HashMap::new();
+    let number = |(row, subject): (usize, &usize)| {
+        *counts
+            .entry((*subject, key(factors.iter().copied(), row)))
+            .and_modify(|count| *count += 1)
+            .or_insert(1)
+    };
+    Values::Whole(subjects.iter().enumerate().map(number).collect::<Vec<_>>().into())
 }
 
 /// A name as one word of a command, which no shell expands.

@@ -1,7 +1,6 @@
 //! `export`: a run's tables for spreadsheets, Stata and SPSS.
 
 use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 
 use arrow_schema::{ArrowError, SchemaRef};
@@ -11,6 +10,7 @@ use dicrotic_store::{Folder, RunJson, TableFile};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::operations::exporting;
 use crate::{Outcome, Results, WrittenFile};
 
 /// What to export. An empty list selects all, or the default.
@@ -39,7 +39,8 @@ impl Results {
             dicrotic_export::Error::Request(message) => Error::settings(message),
             error => Error::input(format!("{}: {error}", self.folder.display())),
         };
-        let formats = what.formats().map_err(refused)?;
+        let mut formats = exporting::formats(&what.formats).map_err(refused)?;
+        formats.extend(formats.is_empty().then_some(Format::Csv));
         let tables: Vec<Exportable> = self.tables.iter().map(Exportable).collect();
         let sheets = what.sheets(&tables, &mut warnings).map_err(refused)?;
         let name = if what.wide { "wide_codebook" } else { "codebook" };
@@ -54,11 +55,7 @@ impl Results {
         jobs.push((Format::Csv, &codebook));
         let planned: Vec<String> = jobs.iter().map(|(format, sheet)| format.file(sheet)).collect();
         let folder = Folder::open(out, "export", &planned).map_err(Error::store)?;
-        let write = |(format, sheet): &(Format, &Sheet)| {
-            let write = |out: &mut _| format.write(sheet, out).map_err(io::Error::other);
-            let file = folder.write_with(&format.file(sheet), write).map_err(Error::store)?;
-            Ok(WrittenFile::new(file.path, Some(sheet.rows())))
-        };
+        let write = |&(format, sheet): &(Format, &Sheet)| exporting::write(&folder, format, sheet);
         let files: Vec<WrittenFile> = jobs.par_iter().with_max_len(1).map(write).collect::<Result<_>>()?;
         warnings.extend(self.stale_files(&folder, &planned));
         folder.commit(&files, Vec::new()).map_err(Error::store)?;
@@ -83,14 +80,6 @@ impl Results {
 type Exported<T> = Result<T, dicrotic_export::Error>;
 
 impl Export {
-    fn formats(&self) -> Exported<Vec<Format>> {
-        let mut formats: Vec<Format> =
-            self.formats.iter().map(|name| name.parse()).collect::<Exported<_>>()?;
-        formats.sort();
-        formats.dedup();
-        Ok(if formats.is_empty() { vec![Format::Csv] } else { formats })
-    }
-
     fn sheets<'a>(
         &'a self,
         tables: &'a [Exportable],

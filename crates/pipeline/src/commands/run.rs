@@ -34,11 +34,11 @@ fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcom
     let cohort = Recordings::open(pipeline, &settings, out)?;
     let (source, covariates) = (cohort.source(), cohort.source().covariates());
     analyser.check_covariates(covariates).map_err(blame)?;
-    statistics::check_names(&settings.stats, &analyser, covariates).map_err(blame)?;
-    let mut dropped = Vec::new();
+    let mut warnings = statistics::check_names(&mut settings.stats, &analyser, covariates).map_err(blame)?;
     if let Some(section) = &mut settings.sensitivity {
+        section.match_case(&column_names(covariates));
         if settings.simulate.is_none() {
-            dropped = sensitivity::drop_simulated_effects(section, pipeline, covariates)?;
+            warnings.extend(sensitivity::drop_simulated_effects(section, pipeline, covariates)?);
         }
         sensitivity::check_names(section, &analyser, covariates).map_err(blame)?;
     }
@@ -65,7 +65,7 @@ fn run(pipeline: &Pipeline, mut settings: Settings, out: &Path) -> Result<Outcom
     stopwatch.lap("analyse");
 
     let mut record =
-        RunJson { key, reused, warnings: [cohort.warnings(), dropped].concat(), ..RunJson::start() };
+        RunJson { key, reused, warnings: [cohort.warnings(), warnings].concat(), ..RunJson::start() };
     for (path, hash) in cohort.tables().iter().chain(&template.input) {
         record.input_tables.push(HashedFile { file: path.to_string_lossy().into(), xxh3_128: hash.clone() });
     }

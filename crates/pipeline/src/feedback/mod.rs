@@ -1,5 +1,6 @@
 //! What a command tells its caller, as it works and when it is done.
 
+pub(crate) mod design;
 pub(crate) mod text_table;
 mod variant_means;
 
@@ -40,6 +41,8 @@ pub struct Outcome {
     pub failed_statistics: Vec<String>,
     /// Anything else that the user should know.
     pub warnings: Vec<String>,
+    /// Lines on the subjects, their recordings, and who lacks what. Their wording may change between versions.
+    pub design: Vec<String>,
     /// The folder that the files are in.
     pub folder: PathBuf,
     /// The files that were written.

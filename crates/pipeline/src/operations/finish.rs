@@ -13,6 +13,7 @@ use serde_json::json;
 use super::stopwatch::Stopwatch;
 use super::{flow_template, report, run_folder, sensitivity, statistics};
 use crate::error::{Error, Result};
+use crate::feedback::design;
 use crate::settings::Settings;
 use crate::{Outcome, Overview, Pipeline, Progress};
 
@@ -36,7 +37,10 @@ impl Finish<'_> {
         let mut outcome = Outcome::of(folder.root(), Vec::new());
         (outcome.reused, outcome.warnings) = (record.reused, record.warnings.clone());
         outcome.simulated = settings.simulate.is_some();
-        let is_needed = |name: &str| ["recording", "message", "flags", "file", "hash"].contains(&name);
+        let is_needed = |name: &str| {
+            ["recording", "subject", "message", "flags", "file", "hash"].contains(&name)
+                || design::is_covariate(name)
+        };
         let recordings = TableFile::among(&tables, &RECORDINGS)
             .map(|table| table.read(is_needed))
             .transpose()
@@ -46,6 +50,7 @@ impl Finish<'_> {
         let is_whole = pipeline.shard.is_none();
         if is_whole {
             self.spare_earlier_results(&outcome)?;
+            outcome.design = recordings.iter().flat_map(design::of_run).collect();
             outcome.warnings.extend(assumed_cycles(&outcome));
             self.summarise(&mut tables, &mut outcome)?;
         }

@@ -1,9 +1,12 @@
 //! The steps that commands are made of.
 
+pub(crate) mod ambiguities;
 pub(crate) mod chunked_analysis;
+pub(crate) mod exporting;
 pub(crate) mod finish;
 pub(crate) mod flow_template;
 pub(crate) mod frozen_input;
+pub(crate) mod own_export;
 pub(crate) mod recordings;
 pub(crate) mod report;
 pub(crate) mod run_folder;

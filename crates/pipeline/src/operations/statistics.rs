@@ -11,8 +11,10 @@ use dicrotic_stats::{Analysis, Test, summarise_all};
 use dicrotic_store::{Folder, TableFile};
 use rayon::prelude::*;
 
+use super::ambiguities::{ambiguous_dates, shadows};
 use super::recordings::column_names;
 use crate::error::{Error, Result};
+use crate::feedback::design::is_covariate;
 use crate::{Outcome, Pipeline};
 
 /// Grouping this many rows takes about 100 MiB.
@@ -60,13 +62,15 @@ pub(super) fn check_made(key: &str, table: &Table, analyser: &Analyser) -> Resul
     Err(BadSetting::new(key, format!("this pipeline does not make `{}`; add {missing}", table.name())))
 }
 
-/// Refuses analyses that name a column or a variant that the run will not have.
+/// Refuses analyses that name a column or a variant that the run will not have, and warns of those that
+/// name a covariate and a result at once. Names are given the case of their columns.
 pub(crate) fn check_names(
-    analyses: &[Analysis],
+    analyses: &mut [Analysis],
     analyser: &Analyser,
     covariates: &RecordBatch,
-) -> Result<(), BadSetting> {
-    for (i, analysis) in analyses.iter().enumerate() {
+) -> Result<Vec<String>, BadSetting> {
+    let mut warnings = Vec::new();
+    for (i, analysis) in analyses.iter_mut().enumerate() {
         let mut tables = analyser.tables();
         tables.retain(|table| is_of(analysis, table));
         let has_beats = tables.iter().any(|table| columns_of(table).any(|name| name == "beat"));
@@ -75,13 +79,27 @@ pub(crate) fn check_names(
             tables.extend(beat_tables().into_iter().filter(|table| analyser.missing_for(table).is_none()));
         }
         let mut columns = column_names(covariates);
-        for table in tables {
-            columns.extend(columns_of(table));
-        }
+        columns.extend(tables.iter().flat_map(|table| columns_of(table)));
+        analysis.match_case(&columns);
         let checked = analysis.check_columns(&columns).and_then(|()| check_variants(analysis, analyser));
         checked.map_err(|bad| bad.within(&format!("stats.{i}")))?;
+        warnings.extend(shadows(analysis, &column_names(covariates), &tables));
     }
-    Ok(())
+    Ok(warnings)
+}
+
+/// The same warnings for an analysis of a finished run's `tables`.
+pub(crate) fn shadows_in(analysis: &Analysis, tables: &[TableFile]) -> Vec<String> {
+    let Some(recordings) = TableFile::among(tables, &RECORDINGS).map(Columns::fields) else {
+        return Vec::new();
+    };
+    let names = recordings.fields().iter().map(|field| field.name().as_str());
+    let covariates: Vec<&str> = names.filter(|name| is_covariate(name)).collect();
+    let mut results: Vec<&Table> = tables.iter().map(|file| file.table).collect();
+    results
+        .retain(|table| is_of(analysis, table) || beat_tables().iter().any(|own| own.name() == table.name()));
+    results.sort_by_key(|table| !is_of(analysis, table));
+    shadows(analysis, &covariates, &results)
 }
 
 fn check_variants(analysis: &Analysis, analyser: &Analyser) -> Result<(), BadSetting> {
@@ -126,7 +144,12 @@ pub(super) fn compute(
     let mut parts: HashMap<Test, Vec<RecordBatch>> = HashMap::new();
     for (i, analysis) in analyses.iter().enumerate() {
         match results.remove(&i) {
-            Some(Ok(rows)) => parts.entry(analysis.test).or_default().push(rows),
+            Some(Ok(rows)) => {
+                let mut dates = ambiguous_dates(analysis, &rows);
+                dates.retain(|warning| !outcome.warnings.contains(warning));
+                outcome.warnings.extend(dates);
+                parts.entry(analysis.test).or_default().push(rows);
+            }
             Some(Err(error)) if pipeline.asks_for_stats => {
                 let cause = blame(pipeline, &format!("stats.{i}"), &error);
                 let (test, label) = (analysis.test, analysis.label());

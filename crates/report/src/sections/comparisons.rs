@@ -39,7 +39,8 @@ fn levels(run: &Run, descriptives: Frame, gallery: &mut Gallery) -> Result<(Vec<
     for rows in in_turn(&cases, |row| analysis.codes[row], MAX_PANELS) {
         let (first, metrics) = (rows[0], by_metric(rows.iter().copied(), &source, &metric));
         let (mut figures, mut note) = (Vec::new(), None);
-        for mut rows in metrics.iter().take(MAX_METRICS).cloned() {
+        for rows in metrics.iter().take(MAX_METRICS).cloned() {
+            let mut rows = dicrotic_schema::levels::shown(rows, |row| ("", &term[row], true));
             if &factor[first] == "variant" {
                 rows.sort_by_cached_key(|&row| variants.iter().position(|name| *name == &term[row]));
             }

@@ -1,7 +1,7 @@
 //! Any table of statistics, laid out from the metadata of its columns.
 
 use arrow_schema::{DataType, Field};
-use dicrotic_schema::Role;
+use dicrotic_schema::{Role, levels};
 
 use super::{by_metric, joined, left_out};
 use crate::frame::{Frame, about, groups};
@@ -28,6 +28,14 @@ pub(super) fn blocks(run: &Run) -> Result<Vec<Block>> {
         let mut analyses = groups(0..table.rows(), |row| (analysis.codes[row], source.codes[row]));
         let all = analyses.len();
         analyses.truncate(MAX_TABLES.saturating_sub(panels.len()));
+        let ([stratum, term], n) = (table.all_words(["stratum", "term"])?, table.numbers("n")?);
+        let in_order = |rows| levels::shown(rows, |row| (&stratum[row], &term[row], n[row] != 0.0));
+        for rows in analyses.iter_mut().filter(|_| name.starts_with("stats/")) {
+            *rows = groups(rows.iter().copied(), |row| metric.codes[row])
+                .into_iter()
+                .flat_map(in_order)
+                .collect();
+        }
         // A long table keeps the first rows of every metric.
         let first_rows = |rows: &Vec<usize>| {
             let metrics = by_metric(rows.iter().copied(), &source, &metric);

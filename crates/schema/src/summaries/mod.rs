@@ -108,7 +108,7 @@ row! {
         Metric mean_a: Option<f64> = "[unit]";
         /// The mean at level B of the subjects compared.
         Metric mean_b: Option<f64> = "[unit]";
-        /// 100 · (mean_a − mean_b) / mean_b.
+        /// 100 · (mean_a − mean_b) / |mean_b|, so a rise is positive.
         Metric diff_pct: Option<f64> = "%";
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use dicrotic_schema::{BadSetting, OneOrMany, did_you_mean};
+use dicrotic_schema::{BadSetting, OneOrMany, did_you_mean, match_case};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::VARIANT;
+use crate::checks::match_keys;
 use crate::{Analysis, Condition, ExcludeFlags, Test};
 
 /// How far each result depends on the fitting variant.
@@ -74,6 +75,12 @@ impl Sensitivity {
             return Err(BadSetting::new("where.variant", "choose the variants with the key `variants`"));
         }
         self.selection().validate()
+    }
+
+    /// Spells the covariates that it names as their table does, whatever their case.
+    pub fn match_case(&mut self, covariates: &[&str]) {
+        self.effect.0.iter_mut().chain(&mut self.adjust.0).for_each(|name| match_case(name, covariates));
+        match_keys(&mut self.r#where, covariates);
     }
 
     /// The analysis that selects the same rows, and averages them to subjects in each variant.
