@@ -84,3 +84,19 @@ fn init_can_write_elsewhere_and_lists_each_recording_of_a_file() {
     lab.run("run work/pipeline.toml --out out --strict");
     assert_eq!((lab.table("out/beats").len(), lab.files("data").len()), (2, 1));
 }
+
+#[test]
+fn lookalike_characters_in_a_pipeline_file_are_read_or_named() {
+    let lab = Lab::new();
+    lab.write("a（1）.csv", beat());
+    lab.write("p.toml", "［input］ # it's\n\u{a0}\u{a0}files\u{a0}＝\u{3000}［'a（1）.csv'］\n");
+    lab.run("ingest p.toml --out out --strict");
+    for (text, named) in [
+        ("[input]\nfiles = “a.csv”", "a curly quote (U+201C)"),
+        ("[[stats]]\ntest = 'anova\u{a0}'", "no-break or wide space (U+00A0)"),
+    ] {
+        lab.write("p.toml", text);
+        let said = lab.try_run("run p.toml --out out").stderr;
+        assert!(said.contains("line 2") && said.contains(named), "{said}");
+    }
+}

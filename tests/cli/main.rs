@@ -12,6 +12,7 @@ mod export;
 mod first_look;
 mod flow_models;
 mod forms;
+mod inspection;
 mod interruption;
 mod landmarks;
 mod load;

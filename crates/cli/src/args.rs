@@ -54,10 +54,13 @@ pub(crate) enum Command {
         #[arg(long)]
         strict: bool,
     },
-    /// Show a file's format, channels, units, rate and beats
-    #[command(after_help = "Example:\n  dicrotic inspect study.mat --set input.channels.pressure=ABP")]
+    /// Show a file's channels and beats, or what a run would make of a cohort
+    #[command(
+        after_help = "Examples:\n  dicrotic inspect recordings\n  dicrotic inspect study.mat --set input.channels.pressure=ABP"
+    )]
     Inspect {
-        /// A recording, in any format
+        /// A recording in any format, or a folder, glob, manifest or pipeline file
+        #[arg(value_name = "PATH")]
         file: PathBuf,
         /// A setting to read it with, such as input.sample_rate_hz=200
         #[arg(long, value_name = "KEY=VALUE")]

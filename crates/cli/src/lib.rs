@@ -71,7 +71,7 @@ fn carry_out(cli: &Cli, bar: &Bar) -> Result<Option<Outcome>, Error> {
     };
     let outcome = match &cli.command {
         Command::Inspect { file, set } => {
-            inspection::show(file, &prepared(Pipeline::parse("")?, set)?.inspect(file)?);
+            inspection::show(&prepared(Pipeline::open(file)?, set)?, file, set, || bar.clear())?;
             return Ok(None);
         }
         Command::Completions { shell } => {

@@ -55,7 +55,7 @@ pub(crate) fn problems(outcome: &Outcome) {
 }
 
 /// The first failure of each kind, and how many there are. A message starts with its file.
-fn by_cause(failures: &[Failure]) -> Vec<(&Failure, usize)> {
+pub(crate) fn by_cause(failures: &[Failure]) -> Vec<(&Failure, usize)> {
     let (mut kinds, mut places) = (Vec::new(), HashMap::new());
     for failure in failures {
         let cause = failure.message.split_once(": ").map_or(&*failure.message, |(_, cause)| cause);

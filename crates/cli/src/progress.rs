@@ -17,6 +17,7 @@ impl Bar {
         let bar = self.0.clone();
         move |progress| match progress {
             Progress::Started(recordings) => {
+                bar.set_position(0);
                 bar.set_length(recordings as u64);
                 bar.set_message("recordings");
             }

@@ -108,6 +108,11 @@ impl Cohort {
         file::hash(names.collect::<String>().as_bytes())
     }
 
+    /// Its settings and entries, unless it is stored.
+    pub(crate) fn files(&self) -> Option<(&Input, &[Entry])> {
+        self.stored.is_none().then_some((&self.input, &self.entries))
+    }
+
     fn read_one(&self, row: usize, assembler: &mut Assembler) -> Recording {
         if let Some(stored) = &self.stored {
             return stored.filled(row, self.entries[row].known.clone());

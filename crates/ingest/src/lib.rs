@@ -13,6 +13,7 @@ mod discover;
 mod entry;
 mod error;
 mod input;
+mod preview;
 mod roster;
 mod sheet;
 mod signals;
@@ -20,12 +21,13 @@ mod stored;
 mod subjects;
 
 pub use cohort::Cohort;
+pub use dicrotic_formats::names::plain_form;
 pub use dicrotic_formats::{Decimal, Separator, Sheet};
 pub use discover::{Listing, list};
 pub use error::Error;
 pub use input::{Channel, Channels, Code, Input, Missing};
 pub use sheet::{read_measurements, read_table};
-pub use signals::{ChannelDescription, Description, FlowCurve, Pick, describe};
+pub use signals::{ChannelDescription, Description, FlowCurve, Layout, Pick, Role, describe};
 pub use subjects::{repeating_identifier, subject_column};
 
 /// The text of a file in any common encoding.

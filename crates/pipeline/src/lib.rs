@@ -24,7 +24,7 @@ mod pipeline;
 mod settings;
 
 pub use commands::export::Export;
-pub use commands::inspect::{FoundBeat, Inspection, Trace};
+pub use commands::inspect::{Advice, CohortInspection, FoundBeat, Inspection, LayoutSummary, Trace};
 pub use commands::merge::merge;
 pub use commands::stats::TableTest;
 pub use dicrotic_store::WrittenFile;

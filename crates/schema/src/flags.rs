@@ -36,7 +36,7 @@ flags! {
     FileShort = "file_short",
     /// The file's own rate differs from the `sample_rate_hz` that was given, and was used.
     RateOverruled = "rate_overruled",
-    /// A signal was recorded at a lower rate than another, and was interpolated onto that rate.
+    /// A signal was recorded at a lower rate than another, or stored with repeated samples, and was interpolated.
     Resampled = "resampled",
     /// A few missing samples inside the beat were interpolated.
     GapFilled = "gap_filled",

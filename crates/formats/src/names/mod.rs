@@ -1,9 +1,11 @@
 //! What the name of a column says: its quantity and its unit. Readers find headers by it.
 
+mod lookalikes;
 mod units;
 
 use dicrotic_schema::Signal;
 
+pub use lookalikes::{plain_form, plain_lowercase};
 pub use units::{Quantity, Unit, is_arbitrary, split_header};
 
 /// The words that name a quantity anywhere in a header, and the symbol that does so at its start.
@@ -32,14 +34,31 @@ pub struct Name<'a> {
     pub words: Vec<String>,
     /// As written.
     pub unit: Option<&'a str>,
+    /// Whether that may be no unit, but a word that spells one: `Pa` is also the aortic pressure.
+    pub unit_may_be_word: bool,
 }
+
+/// Units that are also names or abbreviations of channels, sites and sides.
+const ALSO_WORDS: &str = "pa hr h m s ms us min bar psi cm mm um cms mms mls mps lps lpm";
 
 impl<'a> Name<'a> {
     /// Takes a header apart.
     pub fn of(header: &'a str) -> Name<'a> {
         let (stem, unit) = split_header(header);
-        let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        Name { stem, words: words.map(str::to_lowercase).collect(), unit }
+        // In brackets it is meant as a unit, but for the capitals of the pulmonary artery.
+        let may_be_word = |unit: &str| {
+            is_among(&plain_lowercase(unit).collect::<String>(), ALSO_WORDS)
+                && (unit == "PA"
+                    || units::split_brackets(header).is_none_or(|(_, inside)| !inside.contains(unit)))
+        };
+        Name { unit, unit_may_be_word: unit.is_some_and(may_be_word), ..Name::whole(stem) }
+    }
+
+    /// A header of which no part is a unit.
+    pub fn whole(stem: &'a str) -> Name<'a> {
+        let plain: String = plain_lowercase(stem).collect();
+        let words = plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        Name { stem, words: words.map(str::to_owned).collect(), unit: None, unit_may_be_word: false }
     }
 
     /// Its words without a closing number, so that `p2` is `p`.

@@ -2,7 +2,7 @@
 
 use dicrotic_schema::Signal::{self, Area, Diameter, Flow, PeripheralPressure, Pressure, Velocity};
 
-use super::is_among;
+use super::{is_among, plain_form, plain_lowercase};
 
 /// Pascals in a conventional millimetre of mercury: 13.5951 g/cm³ × 9.80665 m/s² × 1 mm.
 const MMHG: f64 = 133.322_387_415;
@@ -102,7 +102,9 @@ impl Unit {
             "m2" => of(Area, 1e6),
             "um2" => of(Area, 1e-6),
             "%" | "bpm" | "hz" | "khz" | "kg" | "years" | "mmhg/s" | "m/s2" | "cm/s2" | "w/m2" | "kg/m2"
-            | "mmhg/m" | "mmhg/cm" | "pa/m" => Unit::Other,
+            | "°c" | "℃" | "degc" | "deg/c" | "°f" | "degf" | "mmhg/m" | "mmhg/cm" | "pa/m" => {
+                Unit::Other
+            }
             other if is_among(other, ARBITRARY) => Unit::Other,
             _ => return None,
         })
@@ -122,20 +124,30 @@ impl Unit {
 
 /// One form for `cm/s`, `cm_s`, `CM per sec`, `cm·s⁻¹` and `[cm s^-1]`.
 fn spelling(text: &str) -> Option<String> {
-    if text.len() > 32 {
+    if text.len() > 48 {
         return None;
     }
-    let plain = text.chars().flat_map(char::to_lowercase).filter(|c| !"^()[]{}".contains(*c));
-    let plain: String = plain
-        .map(|c| match c {
-            'µ' | 'μ' => 'u',
-            '¹' => '1',
-            '²' | '₂' => '2',
-            '³' => '3',
-            '⁻' | '−' => '-',
-            _ => c,
-        })
-        .collect();
+    let mut plain = String::with_capacity(text.len());
+    for c in plain_lowercase(text).filter(|c| !"^()[]{}".contains(*c)) {
+        match c {
+            'µ' | 'μ' => plain.push('u'),
+            '¹' => plain.push('1'),
+            '²' | '₂' => plain.push('2'),
+            '³' => plain.push('3'),
+            '⁻' | '−' => plain.push('-'),
+            // East Asian keyboards have whole units as one character.
+            '㎜' => plain += "mm",
+            '㎝' => plain += "cm",
+            '㎟' => plain += "mm2",
+            '㎠' => plain += "cm2",
+            '㎩' => plain += "pa",
+            '㎪' => plain += "kpa",
+            '㎖' => plain += "ml",
+            '㎳' => plain += "ms",
+            '㎧' => plain += "m/s",
+            _ => plain.push(c),
+        }
+    }
     let plain = match plain.trim().strip_suffix("-1") {
         Some(rest) => {
             ["min", "s"].iter().find_map(|per| Some(format!("{}/{per}", rest.strip_suffix(per)?)))?
@@ -153,13 +165,10 @@ fn spelling(text: &str) -> Option<String> {
 
 /// Splits `name_unit`, `name (unit)` or `name [unit]`. A header may also be all name or all unit.
 pub fn split_header(header: &str) -> (&str, Option<&str>) {
-    let is_gap = |c: char| c.is_whitespace() || "_/,.-:".contains(c);
-    let header = header.trim();
-    if header.ends_with([')', ']', '}'])
-        && let Some(open) = header.rfind(['(', '[', '{'])
-    {
-        let (name, unit) =
-            (header[..open].trim_end_matches(is_gap), header[open + 1..header.len() - 1].trim());
+    let is_gap = |c: char| plain_form(c).is_none_or(|c| c.is_whitespace() || "_/,.-:".contains(c));
+    let header = trimmed(header);
+    if let Some((name, unit)) = split_brackets(header) {
+        let (name, unit) = (name.trim_end_matches(is_gap), trimmed(unit));
         if Unit::parse(unit).is_some() {
             return (name, Some(unit));
         }
@@ -172,6 +181,16 @@ pub fn split_header(header: &str) -> (&str, Option<&str>) {
         };
     }
     split_suffix(header, is_gap)
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c| plain_form(c).is_none_or(char::is_whitespace))
+}
+
+/// What stands before the brackets that end a header, and what stands in them.
+pub(super) fn split_brackets(header: &str) -> Option<(&str, &str)> {
+    let among = |brackets: &'static str| move |c| plain_form(c).is_some_and(|c| brackets.contains(c));
+    trimmed(header).strip_suffix(among(")]}"))?.rsplit_once(among("([{"))
 }
 
 fn split_suffix(header: &str, is_gap: impl Fn(char) -> bool + Copy) -> (&str, Option<&str>) {

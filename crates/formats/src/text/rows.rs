@@ -128,7 +128,17 @@ impl<'a> Rows<'a> {
     }
 
     fn plain(&mut self) -> Cell<'a> {
-        let end = self.rest.bytes().position(|byte| self.ends_cell(byte)).unwrap_or(self.rest.len());
+        let end_from = |start: usize| {
+            let length = self.rest.bytes().skip(start).position(|byte| self.ends_cell(byte));
+            length.map_or(self.rest.len(), |length| start + length)
+        };
+        let mut end = end_from(0);
+        // A unit in full-width brackets belongs to the name before it.
+        if self.separator == Separator::Space
+            && self.rest[end..].strip_prefix(' ').is_some_and(|next| next.starts_with(['（', '［', '【']))
+        {
+            end = end_from(end + 1);
+        }
         let (cell, rest) = self.rest.split_at(end);
         self.rest = rest;
         Cow::Borrowed(trim(cell))

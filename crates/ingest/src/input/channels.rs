@@ -33,7 +33,7 @@ pub struct Channels {
     /// Pressure at a second site, such as the radial artery. Never found by its name alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub peripheral_pressure: Option<Channel>,
-    /// The time of each sample. Found by its name unless given.
+    /// The time of each sample. Found by its name unless given; `false` ignores it, and uses the rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<Channel>,
 }
@@ -76,8 +76,9 @@ impl Channels {
     }
 }
 
-/// One column of a recording: a name, a number, or a table of these fields.
+/// One column of a recording: a name, a number, a table of these fields, `false`, or a list of such.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[serde(remote = "Self")]
 #[non_exhaustive]
 pub struct Channel {
     /// Its header, with or without the unit.
@@ -92,9 +93,21 @@ pub struct Channel {
     /// The file that holds it, where each signal has its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<PathBuf>,
+    /// Whether it is `false`: no column is read.
+    #[serde(skip)]
+    pub is_ignored: bool,
+    /// For files that differ: the first of these that a file has. The other fields are then empty.
+    #[serde(skip)]
+    pub any_of: Vec<Channel>,
 }
 
 impl Channel {
+    /// Itself, or the item of its list that a file has. If it has none, the first, whose fault says so.
+    pub(crate) fn first_that<'a>(&'a self, is_there: impl Fn(&'a Channel) -> bool) -> &'a Channel {
+        let found = self.any_of.iter().find(|own| own.is_ignored || is_there(own));
+        found.or(self.any_of.first()).unwrap_or(self)
+    }
+
     pub(super) fn address(&self) -> Address<'_> {
         if self.column.is_some() {
             Address::Number
@@ -104,6 +117,18 @@ impl Channel {
     }
 
     pub(super) fn validate(&self, quantity: Quantity) -> Result<(), BadSetting> {
+        if self.is_ignored && quantity != Quantity::Time {
+            return Err(BadSetting::new("", "only `time` can be false; name just the signals to read"));
+        }
+        for (index, item) in self.any_of.iter().enumerate() {
+            let is_last = index > 0 && index + 1 == self.any_of.len();
+            if item.file.is_some() || !item.any_of.is_empty() || (item.is_ignored && !is_last) {
+                return Err(BadSetting::new("", "a list holds columns without `file`, and may end in false"));
+            }
+            if !item.is_ignored {
+                item.validate(quantity).map_err(|bad| bad.within(&index.to_string()))?;
+            }
+        }
         if self.name.is_some() && self.column.is_some() {
             return Err(BadSetting::new("", "give either `name` or `column`, not both"));
         }
@@ -131,6 +156,17 @@ impl Channel {
     }
 }
 
+impl Serialize for Channel {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Channel { is_ignored: true, .. } => serializer.serialize_bool(false),
+            Channel { any_of, .. } if !any_of.is_empty() => any_of.serialize(serializer),
+            // The derived function, which writes the fields.
+            _ => Channel::serialize(self, serializer),
+        }
+    }
+}
+
 // An untagged enum would hide an unknown key behind "did not match any variant".
 impl<'de> Deserialize<'de> for Channel {
     fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Channel, D::Error> {
@@ -145,6 +181,21 @@ impl<'de> de::Visitor<'de> for ChannelForms {
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a column's name, its number from 1, or a table with `name` or `column`, and `unit`")
+    }
+
+    fn visit_bool<E: de::Error>(self, is_read: bool) -> Result<Channel, E> {
+        match is_read {
+            true => Err(E::invalid_value(de::Unexpected::Bool(true), &self)),
+            false => Ok(Channel { is_ignored: true, ..Channel::default() }),
+        }
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(self, items: A) -> Result<Channel, A::Error> {
+        let any_of = Vec::deserialize(de::value::SeqAccessDeserializer::new(items))?;
+        match any_of.is_empty() {
+            true => Err(de::Error::custom("the list is empty; name a column")),
+            false => Ok(Channel { any_of, ..Channel::default() }),
+        }
     }
 
     fn visit_str<E: de::Error>(self, name: &str) -> Result<Channel, E> {
@@ -172,7 +223,7 @@ impl<'de> de::Visitor<'de> for ChannelForms {
         }
         let Fields { name, column, unit, file } =
             Fields::deserialize(de::value::MapAccessDeserializer::new(map))?;
-        Ok(Channel { name, column, unit, file })
+        Ok(Channel { name, column, unit, file, ..Channel::default() })
     }
 }
 
@@ -188,10 +239,18 @@ impl JsonSchema for Channel {
         let unit = json_schema!({ "type": "string", "description": "The unit, where the file states none." });
         let file =
             json_schema!({ "type": "string", "description": "The file, where each signal has its own." });
-        json_schema!({ "anyOf": [name, column, {
+        let fields = json_schema!({
             "type": "object",
             "properties": { "name": name, "column": column, "unit": unit, "file": file },
             "additionalProperties": false,
-        }] })
+        });
+        let none = json_schema!({ "const": false, "description": "No column: for time, or to end a list." });
+        let list = json_schema!({
+            "type": "array",
+            "description": "For files that differ: the first of these that a file has.",
+            "items": { "anyOf": [name, column, fields, none] },
+            "minItems": 1,
+        });
+        json_schema!({ "anyOf": [name, column, fields, none, list] })
     }
 }

@@ -83,7 +83,7 @@ pub(super) fn join(mut tracks: Vec<Track>, recording: &mut Recording) -> Result<
 /// The cubic through the four samples about `position`, in Everett's form:
 /// y = (1 − x) y₀ + x y₁ − x (1 − x) [(2 − x) δ²y₀ + (1 + x) δ²y₁] / 6.
 /// Beside a gap or an end the degree drops, and within a gap the value is NaN.
-fn cubic(samples: &[f64], position: f64) -> f64 {
+pub(super) fn cubic(samples: &[f64], position: f64) -> f64 {
     let at = |index: f64| {
         if index < 0.0 { f64::NAN } else { samples.get(index as usize).copied().unwrap_or(f64::NAN) }
     };

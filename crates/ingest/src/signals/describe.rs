@@ -71,8 +71,7 @@ fn channels_of(contents: &dyn Contents) -> Vec<ChannelDescription> {
         samples.flatten().unwrap_or_default()
     };
     let all: Vec<usize> = (0..headings.len()).collect();
-    let meanings: Vec<_> =
-        headings.iter().enumerate().map(|(i, heading)| channels::meaning(i, heading)).collect();
+    let meanings = channels::meanings(headings);
     let has_times = meanings.iter().any(|meaning| meaning.time.is_some());
     let samples = contents.checked_samples(&all, has_times).map(|(samples, _)| samples);
     let samples = samples.unwrap_or_else(|_| all.iter().copied().map(singly).collect());

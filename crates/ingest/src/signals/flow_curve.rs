@@ -6,7 +6,7 @@ use dicrotic_formats::wording::{counted, listed};
 use dicrotic_formats::{Contents, Heading, Result, Separator, file};
 use dicrotic_schema::{Fault, Signal, fault};
 
-use super::channels::meaning;
+use super::channels::meanings;
 use super::parts;
 use crate::{Error, Input};
 
@@ -55,8 +55,9 @@ fn time_and_flow(headings: &[Heading]) -> Result<[usize; 2]> {
         found.next().filter(|_| found.next().is_none())
     };
     let is_flow = |signal: &Signal| matches!(signal, Signal::Flow | Signal::Velocity);
-    let time = only(&|i| meaning(i, &headings[i]).time.is_some());
-    let flow = only(&|i| meaning(i, &headings[i]).signals.iter().any(is_flow));
+    let meanings = meanings(headings);
+    let time = only(&|i| meanings[i].time.is_some());
+    let flow = only(&|i| meanings[i].signals.iter().any(is_flow));
     match (time, flow, headings.len()) {
         (Some(time), Some(flow), _) if time != flow => Ok([time, flow]),
         (Some(time), _, 2) => Ok([time, 1 - time]),

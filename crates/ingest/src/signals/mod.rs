@@ -7,6 +7,8 @@ mod channels;
 mod common_clock;
 mod describe;
 mod flow_curve;
+mod held;
+mod layout;
 pub(crate) mod parts;
 mod piece;
 mod time_column;
@@ -16,10 +18,12 @@ use dicrotic_formats::{Result, file};
 use dicrotic_schema::cohort::Recording;
 use dicrotic_schema::{Flag, fault};
 
-pub use channels::Pick;
 use channels::Wanted;
+pub use channels::{Pick, Role};
 pub use describe::{ChannelDescription, Description, describe};
 pub use flow_curve::FlowCurve;
+pub use layout::Layout;
+pub(crate) use layout::layouts;
 use piece::{Piece, Reader, Request};
 pub(crate) use waiting::Waiting;
 

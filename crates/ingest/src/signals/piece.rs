@@ -5,12 +5,12 @@ use std::path::Path;
 
 use dicrotic_formats::wording::{counted, listed, quoted};
 use dicrotic_formats::{Contents, Cuff, Doubt, Heading, Result, file, limits, rates_agree};
-use dicrotic_schema::{Flag, Flags, fault};
+use dicrotic_schema::{Fault, Flag, Flags, fault};
 
 use super::channels::{self, Choice, Wanted};
 use super::common_clock::Track;
 use super::parts::{self, Part};
-use super::time_column;
+use super::{held, time_column};
 use crate::Input;
 
 pub(super) struct Request<'a> {
@@ -22,6 +22,13 @@ pub(super) struct Request<'a> {
     /// The rate to use if the file has none.
     pub(super) rate: Option<f64>,
     pub(super) has_cuff: bool,
+}
+
+impl Request<'_> {
+    /// Whether a table or the device's own `cuff` gives enough to calibrate a pressure.
+    pub(super) fn is_calibrated_with(&self, cuff: Cuff) -> bool {
+        self.has_cuff || (cuff.dbp.is_some() && cuff.sbp.or(cuff.map).is_some())
+    }
 }
 
 #[derive(Default)]
@@ -69,7 +76,7 @@ impl<'a> Reader<'a> {
     fn piece(&mut self, part: &Part, request: &Request) -> Result<Piece> {
         let contents = part.contents()?;
         let (headings, cuff) = (contents.headings(), contents.cuff());
-        let has_cuff = request.has_cuff || (cuff.dbp.is_some() && cuff.sbp.or(cuff.map).is_some());
+        let has_cuff = request.is_calibrated_with(cuff);
         let chosen = match self.last.take() {
             Some(last) if last.0 == headings && last.1 == request.wanted && last.2 == has_cuff => last,
             _ => {
@@ -84,7 +91,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Finds the parts of a file by name.
-struct Index<'a, 'b> {
+pub(super) struct Index<'a, 'b> {
     parts: &'a [Part<'b>],
     by_name: HashMap<String, &'a Part<'b>>,
     /// A manifest's `part` does not bind a file that has no named parts.
@@ -92,7 +99,7 @@ struct Index<'a, 'b> {
 }
 
 impl<'a, 'b> Index<'a, 'b> {
-    fn of(parts: &'a [Part<'b>], input: &Input) -> Self {
+    pub(super) fn of(parts: &'a [Part<'b>], input: &Input) -> Self {
         let (is_unnamed, mut by_name) = (matches!(parts, [only] if only.name.is_empty()), HashMap::new());
         if !is_unnamed {
             // Later entries win: an exact name, then one in another case, then a sheet's number.
@@ -103,7 +110,7 @@ impl<'a, 'b> Index<'a, 'b> {
         Index { parts, by_name, is_plain: is_unnamed && input.manifest.is_some() }
     }
 
-    fn find(&self, name: Option<&str>) -> Result<&'a Part<'b>> {
+    pub(super) fn find(&self, name: Option<&str>) -> Result<&'a Part<'b>> {
         let names = || listed(self.parts.iter().map(|part| &part.name));
         match (name, self.parts) {
             (_, []) => Err(fault!(Channel, "it holds no recordings", "export it again or leave it out")),
@@ -135,7 +142,10 @@ impl<'a, 'b> Index<'a, 'b> {
 fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Result<Piece> {
     let wanted: Vec<usize> =
         choice.signals.iter().map(|signal| signal.column).chain(choice.time.map(|time| time.0)).collect();
-    let (mut signals, doubt) = contents.checked_samples(&wanted, choice.time.is_some())?;
+    let (mut signals, doubt) = contents.checked_samples(&wanted, choice.time.is_some()).map_err(|fault| {
+        let signals = &wanted[..choice.signals.len()];
+        if choice.time.is_some() && contents.samples(signals).is_ok() { of_time(&fault) } else { fault }
+    })?;
     let times = choice.time.and_then(|_| signals.pop());
     let length = limits::SAMPLES.check(signals.iter().map(|samples| unpadded(samples)).max().unwrap_or(0))?;
     if length == 0 {
@@ -144,7 +154,7 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
     let mut piece = Piece { notes: choice.notes.clone(), ..Piece::default() };
     piece.notes.extend(doubt.map(|doubt| doubt.note().to_owned()));
     piece.flags |= doubt.and_then(Doubt::flag).map_or(Flags::default(), Flags::from);
-    let mut clock = None;
+    let (mut clock, mut uneven) = (None, None);
     if let Some((mut times, (_, unit))) = times.zip(choice.time) {
         times.resize(length, f64::NAN);
         let steps = time_column::steps(&times).map_err(|(i, fault)| fault.at(contents.place(i)))?;
@@ -152,15 +162,23 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         let unit = unit.map_or_else(|| time_unit(steps.rate, known), Ok)?;
         clock = Some((steps.rate_hz(&times, unit, known), times[0] * unit));
         piece.flags.set(Flag::UnevenTime, !steps.is_even);
-        for samples in signals.iter_mut().filter(|_| !steps.is_even) {
-            samples.resize(length, f64::NAN);
-            *samples = time_column::resample(&times, samples, 1.0 / steps.rate);
-        }
+        uneven = (!steps.is_even).then_some((times, 1.0 / steps.rate));
     }
     for (chosen, mut samples) in choice.signals.iter().zip(signals) {
         let (rate, start) = rate_and_start(&contents.headings()[chosen.column], clock, given)?;
         piece.overruled =
             piece.overruled.or(given.filter(|&given| !rates_agree(rate, given)).map(|given| (rate, given)));
+        if held::interpolate(&mut samples, rate) {
+            piece.flags |= Flag::Resampled;
+            let name = chosen.signal.name();
+            piece
+                .notes
+                .push(format!("{name} is a slower channel that repeats its samples, and is interpolated"));
+        }
+        if let Some((times, step)) = &uneven {
+            samples.resize(length, f64::NAN);
+            samples = time_column::resample(times, &samples, *step);
+        }
         samples.truncate(unpadded(&samples));
         if let Some(factor) = chosen.factor.filter(|&factor| factor != 1.0) {
             samples.iter_mut().for_each(|sample| *sample *= factor);
@@ -177,6 +195,16 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         }
     }
     Ok(piece)
+}
+
+/// A fault that lies in the time column alone, with the way round it.
+fn of_time(fault: &Fault) -> Fault {
+    let way = "to ignore the time column, give input.sample_rate_hz with --set input.channels.time=false";
+    let remedy = [fault.remedy(), way].join("; ");
+    fault
+        .place()
+        .into_iter()
+        .fold(fault.kind().fault(fault.cause(), remedy.trim_start_matches("; ")), Fault::at)
 }
 
 /// `clock` is the rate and start of the time column.

@@ -36,8 +36,8 @@ pub(super) fn steps(times: &[f64]) -> Result<Steps, (usize, Fault)> {
             false => fault!(
                 Clock,
                 "time stands still at {time}",
-                "remove the repeated row, export time with more decimals, or remove the column and give \
-                 input.sample_rate_hz"
+                "remove the repeated row, export time with more decimals, or give input.sample_rate_hz with \
+                 --set input.channels.time=false"
             ),
         };
         return Err((i + 1, fault));

@@ -1,11 +1,13 @@
 //! The crate as the pipeline drives it: files on disk in, recordings out.
 
 mod cells;
+mod channels;
 mod cohorts;
 mod corrupt;
 mod datasets;
 mod forms;
 mod habits;
+mod held;
 mod parts;
 mod readers;
 mod recordings;

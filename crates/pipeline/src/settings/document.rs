@@ -8,6 +8,7 @@ use serde_path_to_error::Segment;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::lookalikes;
 use crate::error::{Error, Excerpt, Result};
 
 /// Deeper than any key, and shallow enough for recursion.
@@ -25,6 +26,11 @@ pub(crate) struct Document {
 
 impl Document {
     pub(crate) fn parse(name: Option<String>, text: &str) -> Result<Document> {
+        let text = &if text.parse::<Table>().is_ok() {
+            text.to_owned()
+        } else {
+            lookalikes::with_plain_syntax(text)
+        };
         let mut document =
             Document { name, text: text.to_owned(), table: Table::new(), overridden: Vec::new() };
         document.table = text.parse().map_err(|error: toml::de::Error| {
@@ -32,6 +38,9 @@ impl Document {
             let line =
                 text.get(..span.start).and_then(|before| before.lines().next_back()).unwrap_or_default();
             let hint = if line.contains('\\') { "; write paths with / or in 'single quotes'" } else { "" };
+            let rest = text.get(span.start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+            let code = rest.split('#').next().unwrap_or_default();
+            let hint = lookalikes::hint(code).unwrap_or_else(|| hint.to_owned());
             document.error_at(span, &format!("this is not valid TOML: {}{hint}", error.message().trim()))
         })?;
         Ok(document)
@@ -44,7 +53,9 @@ impl Document {
             // A short form gives way to the long one, and a channel keeps its name or number in it.
             if !parent.is_table() && !parent.is_array() {
                 let field = if parent.is_str() { "name" } else { "column" };
-                let kept = key.starts_with("input.channels.") && !matches!(part, "name" | "column");
+                let kept = key.starts_with("input.channels.")
+                    && !matches!(part, "name" | "column")
+                    && !parent.is_bool();
                 *parent = Table::from_iter(kept.then(|| (field.to_owned(), parent.clone()))).into();
             }
             match parent {
@@ -84,14 +95,15 @@ impl Document {
 
     /// The error for a bad setting, pointing at the line or the override that made it.
     pub(crate) fn blame(&self, bad: &BadSetting) -> Error {
+        let message = bad.message.clone() + &lookalikes::hint(&bad.message).unwrap_or_default();
         if let Some(key) = self.overridden.iter().rfind(|set| holds(set, &bad.key)) {
-            return Error::settings(format!("--set {key}: {}", bad.message));
+            return Error::settings(format!("--set {key}: {message}"));
         }
         if bad.key.is_empty() {
-            return Error::settings(&bad.message);
+            return Error::settings(message);
         }
         let key: Vec<&str> = bad.key.split('.').filter(|part| part.parse::<usize>().is_err()).collect();
-        let cause = format!("{}: {}", key.join("."), bad.message);
+        let cause = format!("{}: {message}", key.join("."));
         self.span(&bad.key).map_or_else(|| Error::settings(&cause), |span| self.error_at(span, &cause))
     }
 

@@ -1,6 +1,7 @@
 //! The pipeline file: its sections, and in `document` its text.
 
 pub(crate) mod document;
+mod lookalikes;
 
 use std::path::Path;
 

@@ -1,15 +1,19 @@
 //! Chooses the channel of each signal and of time, and finds its unit: for `run`, `inspect` and `init` alike.
 
 mod column;
+mod proposal;
 mod search;
+mod unit;
 
-use dicrotic_formats::names::{Quantity, Unit, is_arbitrary};
+use dicrotic_formats::names::{Quantity, is_arbitrary};
 use dicrotic_formats::wording::{listed, quoted};
 use dicrotic_formats::{Heading, Result};
 use dicrotic_schema::{Fault, Signal, fault};
 
-use column::Column;
-pub(crate) use column::{Meaning, meaning};
+use column::{Column, columns};
+pub(crate) use column::{Meaning, meanings};
+pub use proposal::{Pick, Role};
+pub(crate) use proposal::{picks, roles};
 use search::Search;
 
 use crate::{Channel, Channels};
@@ -53,8 +57,10 @@ pub(crate) struct Choice {
     pub(crate) notes: Vec<String>,
 }
 
-fn columns(headings: &[Heading]) -> Vec<Column<'_>> {
-    headings.iter().enumerate().map(|(i, heading)| Column::new(i, heading)).collect()
+impl Choice {
+    fn has_pressure(&self) -> bool {
+        self.signals.iter().any(|own| own.signal == Signal::Pressure)
+    }
 }
 
 /// Whether any channel could be a signal, if need be with a unit or a choice from the user.
@@ -76,48 +82,35 @@ pub(crate) fn choose(
 ) -> Result<Choice> {
     let (columns, unset) = (columns(headings), Channel::default());
     let (mut choice, mut faults, mut taken) = (Choice::default(), Vec::new(), Vec::new());
+    let mut ignored = Vec::new();
     for quantity in quantities(headings, settings, wanted) {
         let is_required = matches!(wanted, Wanted::Only(_)) && quantity != Quantity::Time;
         let setting = settings.get(quantity).or(is_required.then_some(&unset));
-        let is_stated_raw = setting.and_then(|setting| setting.unit.as_deref()).is_some_and(is_arbitrary);
-        let may_be_raw = [PRESSURE, PERIPHERAL].contains(&quantity) && (has_cuff || is_stated_raw);
-        let search = Search { columns: &columns, quantity, setting, taken: &taken, may_be_raw };
-        let column = match search.candidates().as_deref() {
-            Ok([]) => continue,
-            Ok(&[column]) => column,
-            // The pressure can be analysed without the signal that is in doubt.
-            Ok(several)
-                if setting.is_none() && choice.signals.iter().any(|own| own.signal == Signal::Pressure) =>
-            {
-                let (name, doubt) = (quantity.name(), search.ambiguous(several));
-                choice.notes.push(format!("{name} is left out, as {doubt}, and name the pressure too"));
-                continue;
-            }
-            Ok(several) => {
-                faults.push(search.ambiguous(several));
-                continue;
-            }
-            Err(fault) => {
-                faults.push(fault.clone());
-                continue;
-            }
+        let passed = [&taken[..], &ignored].concat();
+        let search = |setting| {
+            let is_raw = has_cuff || is_stated_raw(setting);
+            let may_be_raw = [PRESSURE, PERIPHERAL].contains(&quantity) && is_raw;
+            Search { columns: &columns, quantity, setting, taken: &passed, may_be_raw }
         };
-        if taken.contains(&column.index) {
-            let (label, key) = (quoted(&column.label()), quantity.name());
-            faults.push(fault!(Channel, "{label} is chosen twice", "correct input.channels.{key}"));
+        let is_there = |own| search(Some(own)).candidates().is_ok();
+        let setting = setting.map(|setting| setting.first_that(is_there));
+        if setting.is_some_and(|setting| setting.is_ignored) {
+            let found = search(None).candidates().unwrap_or_default();
+            ignored.extend(found.iter().filter(|_| quantity == Quantity::Time).map(|column| column.index));
             continue;
         }
-        taken.push(column.index);
-        let is_raw = may_be_raw
-            && (is_stated_raw
-                || (column.is_uncalibrated() && setting.is_none_or(|setting| setting.unit.is_none())));
-        match (quantity, if is_raw { Ok(None) } else { factor(column, quantity, setting) }) {
-            (_, Err(fault)) => faults.push(fault),
-            (Quantity::Time, Ok(factor)) => choice.time = Some((column.index, factor)),
-            (_, Ok(None)) if !is_raw => faults.push(no_unit(column, quantity)),
-            (Quantity::Signal(signal), Ok(factor)) => {
-                choice.signals.push(Chosen { signal, column: column.index, factor })
+        match (quantity, settle(&search(setting), &mut taken)) {
+            (_, Ok(None)) => {}
+            (Quantity::Time, Ok(time)) => choice.time = time,
+            (Quantity::Signal(signal), Ok(Some((column, factor)))) => {
+                choice.signals.push(Chosen { signal, column, factor });
             }
+            // The pressure can be analysed without a signal that nobody asked for.
+            (_, Err(doubt)) if setting.is_none() && choice.has_pressure() => {
+                let name = quantity.name();
+                choice.notes.push(format!("{name} is left out, as {doubt}, and name the pressure too"));
+            }
+            (_, Err(fault)) => faults.push(fault),
         }
     }
     if faults.is_empty() && choice.signals.is_empty() {
@@ -132,31 +125,31 @@ pub(crate) fn choose(
     faults.into_iter().reduce(Fault::also).map_or(Ok(choice), Err)
 }
 
-/// A channel for one signal, and the others that would fit too.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Pick {
-    /// What it is to be read as.
-    pub signal: Signal,
-    /// The channel that a run's message proposes; empty if it has no name.
-    pub name: String,
-    /// The other candidates.
-    pub others: Vec<String>,
+fn is_stated_raw(setting: Option<&Channel>) -> bool {
+    setting.and_then(|setting| setting.unit.as_deref()).is_some_and(is_arbitrary)
 }
 
-/// The settings that would end the doubts that [`choose`] has without any; none if it has no doubts.
-pub(crate) fn picks(headings: &[Heading]) -> Vec<Pick> {
-    let (columns, mut taken, mut picks) = (columns(headings), Vec::new(), Vec::new());
-    for quantity in quantities(headings, &Channels::default(), &Wanted::AllBut(Vec::new())) {
-        let may_be_raw = [PRESSURE, PERIPHERAL].contains(&quantity);
-        let search = Search { columns: &columns, quantity, setting: None, taken: &taken, may_be_raw };
-        let found = search.candidates().unwrap_or_default();
-        let mut names = found.iter().map(|column| column.heading.name.clone());
-        if let (Quantity::Signal(signal), Some(name)) = (quantity, names.next()) {
-            picks.push(Pick { signal, name, others: names.collect() });
-        }
-        taken.extend(found.first().map(|column| column.index));
+/// Takes the one column that a search finds, if any, with the factor of its unit.
+fn settle(search: &Search, taken: &mut Vec<usize>) -> Result<Option<(usize, Option<f64>)>> {
+    let Search { quantity, setting, may_be_raw, .. } = *search;
+    let column = match search.candidates()?[..] {
+        [] => return Ok(None),
+        [column] => column,
+        ref several => return Err(search.ambiguous(several)),
+    };
+    if taken.contains(&column.index) {
+        let (label, key) = (quoted(&column.label()), quantity.name());
+        return Err(fault!(Channel, "{label} is chosen twice", "correct input.channels.{key}"));
     }
-    if picks.iter().any(|pick| !pick.others.is_empty()) { picks } else { Vec::new() }
+    taken.push(column.index);
+    let has_no_unit = column.is_uncalibrated() && setting.is_none_or(|setting| setting.unit.is_none());
+    if may_be_raw && (is_stated_raw(setting) || has_no_unit) {
+        return Ok(Some((column.index, None)));
+    }
+    match unit::factor(column, quantity, setting)? {
+        None if quantity != Quantity::Time => Err(unit::no_unit(column, quantity)),
+        factor => Ok(Some((column.index, factor))),
+    }
 }
 
 /// What to look for, in order.
@@ -177,59 +170,4 @@ fn quantities(headings: &[Heading], settings: &Channels, wanted: &Wanted) -> Vec
     }
     signals.retain(|&signal| wanted.includes(signal));
     [Quantity::Time].into_iter().chain(signals.into_iter().map(Quantity::Signal)).collect()
-}
-
-fn factor(column: &Column, quantity: Quantity, setting: Option<&Channel>) -> Result<Option<f64>> {
-    let (own, key) = (column.factor(quantity), quantity.name());
-    let (label, unit) = (quoted(&column.label()), quoted(column.unit_text.unwrap_or("clock time")));
-    let stated = setting.and_then(|setting| setting.unit.as_deref());
-    let factor = stated.and_then(Unit::parse).and_then(|unit| unit.factor(quantity));
-    if let Some(rival) = column.rival {
-        let is_settled = factor.is_some()
-            && [own, Unit::parse(rival).and_then(|unit| unit.factor(quantity))].contains(&factor);
-        return is_settled.then_some(factor).ok_or_else(|| {
-            let remedy = format!("correct one, or set input.channels.{key}.unit");
-            fault!(
-                Unit,
-                "{label} is in {unit} by its name, but its unit is given as {}",
-                "{remedy}",
-                quoted(rival)
-            )
-        });
-    }
-    if own.is_none() && column.unit.is_some() {
-        let cuff = cuff_remedy(column, quantity);
-        return Err(fault!(
-            Unit,
-            "{label} is in {unit}, which is not a unit of {key}",
-            "correct the header, or choose the columns to read in [input.channels]{cuff}"
-        ));
-    }
-    let Some(stated) = stated else { return Ok(own) };
-    if own.is_some() && own != factor {
-        return Err(fault!(
-            Unit,
-            "{label} is in {unit}, but input.channels.{key}.unit says `{stated}`",
-            "remove the setting or correct the header"
-        ));
-    }
-    Ok(factor)
-}
-
-fn no_unit(column: &Column, quantity: Quantity) -> Fault {
-    let cause =
-        column.unit_text.map_or("no unit".to_owned(), |unit| format!("the unknown unit {}", quoted(unit)));
-    let (label, key, cuff) = (quoted(&column.label()), quantity.name(), cuff_remedy(column, quantity));
-    let (units, fixed) = (quantity.units().join(", "), quantity.units()[0]);
-    fault!(
-        Unit,
-        "{label} has {cause}",
-        "put one of {units} in its header, or give it, as in --set \
-         input.channels.{key}.unit={fixed}{cuff}"
-    )
-}
-
-fn cuff_remedy(column: &Column, quantity: Quantity) -> String {
-    let applies = [PRESSURE, PERIPHERAL].contains(&quantity) && column.is_uncalibrated();
-    if applies { format!("; {CUFF_REMEDY}") } else { String::new() }
 }

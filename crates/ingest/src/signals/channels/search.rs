@@ -1,7 +1,7 @@
 //! The columns that could hold one quantity.
 
 use dicrotic_formats::Result;
-use dicrotic_formats::names::{Quantity, Unit, split_header};
+use dicrotic_formats::names::{Quantity, Unit, plain_lowercase, split_header};
 use dicrotic_formats::wording::{counted, listed, quoted};
 use dicrotic_schema::{Fault, did_you_mean, fault};
 
@@ -59,15 +59,18 @@ impl<'a> Search<'a, '_> {
         found =
             self.free(|column| default(column).map_or_else(|| column.fits(quantity), |own| own == quantity));
         let has_unit = |column: &&Column| column.factor(quantity).is_some();
+        // Beside a channel that is named for the quantity, `PSI` or `PA` is a name and no unit.
+        if found.iter().any(|column| column.name.names(quantity) && has_unit(column)) {
+            found.retain(|column| !column.is_only_a_word());
+        }
         if self.setting.is_none_or(|setting| setting.unit.is_none()) && found.iter().any(has_unit) {
             found.retain(has_unit);
         }
         // Monitors record the pulmonary artery beside the arterial line, which is the one that is meant.
-        if found
-            .iter()
-            .any(|column| column.has_word(&["abp", "art", "ibp", "aop"]) && !column.has_word(&["pap"]))
+        let is_pulmonary = |column: &Column| column.has_word(&["pap"]) || column.name.words == ["pa"];
+        if found.iter().any(|column| column.has_word(&["abp", "art", "ibp", "aop"]) && !is_pulmonary(column))
         {
-            found.retain(|column| !column.has_word(&["pap"]));
+            found.retain(|column| !is_pulmonary(column));
         }
         if found.is_empty() && self.may_be_raw {
             found = self.free(|column| column.is_tonometry());
@@ -113,7 +116,7 @@ fn setting_for(column: &Column, columns: &[Column], key: &str) -> String {
 }
 
 fn folded(name: &str) -> String {
-    name.chars().filter(|&c| !c.is_whitespace() && c != '_').flat_map(char::to_lowercase).collect()
+    plain_lowercase(name).filter(|&c| !c.is_whitespace() && c != '_').collect()
 }
 
 /// The columns with this header, or failing that with this header less its unit.

@@ -1,21 +1,23 @@
-//! `inspect`: what a file holds, and what a run would make of it.
+//! One file: its channels, and the beats of its first recording.
 
 use std::path::Path;
 use std::ptr;
 
 use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int32Type};
+use arrow_array::types::Int32Type;
 use dicrotic_compute::Analyser;
-use dicrotic_ingest::{ChannelDescription, Cohort, Description};
+use dicrotic_ingest::{ChannelDescription, Cohort, Description, Role};
 use dicrotic_schema::Signal;
 use dicrotic_schema::cohort::{Recording, Source};
-use dicrotic_schema::results::{BEATS, RECORDINGS};
+use dicrotic_schema::results::BEATS;
 
+use super::advice::{self, Advice};
+use super::rehearsal::{Rehearsal, beat_finder, number, text};
 use crate::error::{Error, Result};
 use crate::feedback::text_table::three_figures;
 use crate::settings::Settings;
-use crate::{Overview, Pipeline};
+use crate::{Failure, Overview, Pipeline};
 
 /// What a file holds. If it holds several recordings, the details are of the first.
 #[derive(Clone, Debug)]
@@ -37,6 +39,10 @@ pub struct Inspection {
     pub warnings: Vec<String>,
     /// Why a run would fail it.
     pub failure: Option<String>,
+    /// The file's other recordings that a run would fail.
+    pub other_failures: Vec<Failure>,
+    /// Settings with which fewer would fail, if any were found.
+    pub advice: Option<Advice>,
 }
 
 /// The samples of one signal.
@@ -78,7 +84,7 @@ impl Pipeline {
 fn inspect(pipeline: &Pipeline, mut settings: Settings, file: &Path) -> Result<Inspection> {
     if !file.is_file() {
         let cause = if file.is_dir() {
-            "is a folder; name one file, or try `dicrotic init`"
+            "is a folder; name one file, or inspect it as a cohort"
         } else if file.exists() {
             "is a pipe or device, not a file; save its data in a file"
         } else {
@@ -91,41 +97,45 @@ fn inspect(pipeline: &Pipeline, mut settings: Settings, file: &Path) -> Result<I
 
     let mut inspection = Inspection {
         format: description.format.to_owned(),
-        channels: channels(&description),
-        recordings: if description.parts.len() > 1 { description.parts } else { Vec::new() },
+        channels: channels(&description, &[]),
+        recordings: if description.parts.len() > 1 { description.parts.clone() } else { Vec::new() },
         trace: None,
         beats: Vec::new(),
         flags: Vec::new(),
         warnings: Vec::new(),
         failure: None,
+        other_failures: Vec::new(),
+        advice: None,
     };
 
     (settings.input.files.0, settings.input.manifest) = (vec![file.to_owned()], None);
-    let only_beats = dicrotic_compute::Settings { beats: settings.beats, ..Default::default() };
-    let analyser = Analyser::new(&only_beats).map_err(|bad| pipeline.document.blame(&bad))?;
+    let analyser = beat_finder(pipeline, &settings)?;
     match Cohort::open(&settings.input, None) {
-        Ok(cohort) => inspection.analyse(&cohort, &analyser),
+        Ok(cohort) => {
+            let rehearsal = Rehearsal::of(pipeline, &settings.input, &cohort, &analyser)?;
+            let first = rehearsal.layouts.iter().find(|(_, rows)| rows[0] == 0);
+            inspection.channels = channels(&description, first.map_or(&[], |(layout, _)| &layout.channels));
+            inspection.fill(&rehearsal, &analyser);
+        }
         Err(error) => inspection.failure = Some(error.to_string()),
     }
     Ok(inspection)
 }
 
 impl Inspection {
-    fn analyse(&mut self, cohort: &Cohort, analyser: &Analyser) {
+    fn fill(&mut self, rehearsal: &Rehearsal, analyser: &Analyser) {
+        let Rehearsal { cohort, rows, .. } = rehearsal;
+        // Before the first recording is read again, and counted twice.
+        self.warnings = [cohort.warnings(), &cohort.read_warnings()].concat();
+        self.failure = text(rows, "message", 0);
+        let flags = text(rows, "flags", 0).unwrap_or_default();
+        self.flags = flags.split_terminator(';').map(str::to_owned).collect();
+        self.other_failures = rehearsal.outcome(1..rows.num_rows()).failures;
+        self.advice = advice::give(rehearsal);
         self.trace = trace(Recording::from_batch(&cohort.read(0..1), 0));
-        self.warnings = cohort.read_warnings();
-        for (table, rows) in analyser.analyse(cohort, 0..1, &|_| ()).concat() {
-            if ptr::eq(table, &*RECORDINGS) {
-                self.failure = text(&rows, "message", 0);
-                self.flags = text(&rows, "flags", 0)
-                    .unwrap_or_default()
-                    .split_terminator(';')
-                    .map(str::to_owned)
-                    .collect();
-            } else if ptr::eq(table, &*BEATS) {
-                self.beats = beats(&rows);
-            }
-        }
+        let tables = analyser.analyse(*cohort, 0..1, &|_| ()).concat();
+        let found = tables.iter().find(|(table, _)| ptr::eq(*table, &*BEATS));
+        self.beats = found.map(|(_, rows)| beats(rows)).unwrap_or_default();
     }
 }
 
@@ -142,9 +152,7 @@ fn trace(mut recording: Recording) -> Option<Trace> {
 
 /// The single beat, or those of a continuous signal without their average.
 fn beats(rows: &RecordBatch) -> Vec<FoundBeat> {
-    let number = |column: &str, row: usize| {
-        rows[column].is_valid(row).then(|| rows[column].as_primitive::<Float64Type>().value(row))
-    };
+    let number = |column, row| number(rows, column, row);
     let is_own =
         |&row: &usize| rows.num_rows() == 1 || rows["beat"].as_primitive::<Int32Type>().value(row) > 0;
     let beat = |row: usize| {
@@ -155,11 +163,7 @@ fn beats(rows: &RecordBatch) -> Vec<FoundBeat> {
     (0..rows.num_rows()).filter(is_own).filter_map(beat).collect()
 }
 
-fn text(rows: &RecordBatch, column: &str, row: usize) -> Option<String> {
-    rows[column].is_valid(row).then(|| rows[column].as_string::<i32>().value(row).to_owned())
-}
-
-fn channels(description: &Description) -> Overview {
+fn channels(description: &Description, roles: &[Role]) -> Overview {
     let row = |(i, channel): (usize, &ChannelDescription)| {
         let fits =
             channel.signals.iter().map(|signal| signal.name()).chain(channel.is_time.then_some("time"));
@@ -176,11 +180,14 @@ fn channels(description: &Description) -> Overview {
             min,
             max,
             fits.collect::<Vec<_>>().join(", "),
+            roles.get(i).and_then(|role| role.read_as).unwrap_or_default().to_owned(),
         ]
     };
     Overview {
         caption: "Channels".to_owned(),
-        header: ["", "name", "unit", "Hz", "samples", "min", "max", "could be"].map(str::to_owned).into(),
+        header: ["", "name", "unit", "Hz", "samples", "min", "max", "could be", "read as"]
+            .map(str::to_owned)
+            .into(),
         rows: description.channels.iter().enumerate().map(row).collect(),
     }
 }

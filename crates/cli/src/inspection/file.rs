@@ -1,4 +1,4 @@
-//! What `inspect` prints.
+//! One file: its channels, and a plot of its beats.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -6,19 +6,14 @@ use std::path::Path;
 
 use dicrotic_pipeline::{FoundBeat, Inspection};
 
+use super::findings;
 use crate::messages::{print, table};
 use crate::plot::plot;
 
-const NAMES_SHOWN: usize = 8;
-
-pub(crate) fn show(file: &Path, found: &Inspection) {
+pub(super) fn show(file: &Path, set: &[String], found: &Inspection) {
     let mut text = format!("{}: {}\n", file.display(), found.format);
-    if let count @ 2.. = found.recordings.len() {
-        let more = if count > NAMES_SHOWN { ", …" } else { "" };
-        text += &format!(
-            "{count} recordings: {}{more}\nThe first is shown.\n",
-            found.recordings[..count.min(NAMES_SHOWN)].join(", ")
-        );
+    if found.recordings.len() > 1 {
+        text += &format!("{}\nThe first is shown.\n", findings::names(&found.recordings));
     }
     text += &format!("\n{}", table(&found.channels));
     if let Some(trace) = &found.trace {
@@ -31,13 +26,12 @@ pub(crate) fn show(file: &Path, found: &Inspection) {
         text += &format!("\n{}", plot(trace, &found.beats));
     }
     print(io::stdout(), &text);
-    let problems = found.warnings.iter().map(|warning| format!("warning: {warning}\n"));
-    print(
-        io::stderr(),
-        &problems
-            .chain(found.failure.iter().map(|why| format!("a run would fail it: {why}\n")))
-            .collect::<String>(),
-    );
+    let mut problems = findings::warnings(&found.warnings);
+    problems.extend(found.failure.iter().map(|why| format!("a run would fail it: {why}\n")));
+    print(io::stderr(), &(problems + &findings::failures(&found.other_failures)));
+    if let Some(advice) = &found.advice {
+        print(io::stdout(), &findings::advice(file, set, advice));
+    }
 }
 
 fn beats(beats: &[FoundBeat]) -> String {
