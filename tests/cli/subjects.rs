@@ -135,6 +135,9 @@ fn init_proposes_a_pattern() {
         ("P1V1 P1V2 P2V1", "", "{subject}V{visit}.csv"),
         ("control/01 control/02 patient/01", "", "# {group}/{subject}.csv"),
         ("S01_pre S01_post", "subject,age\nS01_pre,4\nS01_post,5\n", "# {subject}_{visit}.csv"),
+        ("drug_1 drug_2 drug_3 drug_4 drug_5 sugar_1", "", "# {condition}_{subject}.csv"),
+        ("pre/01 pre/02 post/01", "", "{visit}/{subject}.csv"),
+        ("ann_1 ann_2 ann_3 bo_1", "", "{subject}_{visit}.csv"),
         ("S01 S02 S03", "", NONE),
         ("é1é-2 __ .x", "", NONE),
     ] {
@@ -146,6 +149,16 @@ fn init_proposes_a_pattern() {
 fn init_says_why_a_table_is_not_joined() {
     let (_, said) = proposal("S01 S02", "Kennung,age,sex\nS01,40,f\nS02,50,m\n");
     assert!(said.contains("input.subject_column = \"Kennung\""), "{said}");
+}
+
+#[test]
+fn a_cohort_that_was_stored_without_subjects_can_be_given_them() {
+    let lab = Lab::new();
+    ["a", "b"].iter().for_each(|name| lab.write(&format!("{name}.csv"), recording(1.0)));
+    lab.write("m.csv", "file,Kennung\na.csv,K1\nb.csv,K1\n");
+    lab.run("ingest m.csv --out stored");
+    lab.run("run stored --set input.subject_column=Kennung --out out");
+    assert_eq!(lab.table("out/recordings").texts("subject"), ["K1", "K1"]);
 }
 
 #[test]

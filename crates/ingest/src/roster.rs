@@ -66,9 +66,13 @@ impl Roster {
 
     fn restore(&mut self, path: &Path, input: &Input) -> Result<(), Error> {
         let in_file = |fault: Fault| fault.in_file(path.display());
-        let (file, entries, columns) = Stored::open(path, input.channels.signals()).map_err(in_file)?;
+        let (file, mut entries, columns) = Stored::open(path, input.channels.signals()).map_err(in_file)?;
         self.tables.push((path.to_owned(), file.file.hash().map_err(in_file)?));
-        let table = StudyTable::of_stored(path, columns, input)?;
+        let mut table = StudyTable::of_stored(path, columns, input)?;
+        // Subjects that were stored stay as they are.
+        if entries.iter().all(Entry::is_own_subject) && tables::stated(&table, input).is_some() {
+            self.warnings.extend(tables::identify(&mut table, &mut entries, input)?);
+        }
         self.warnings.extend(table.warnings());
         (self.covariates, self.stored, self.entries) = (Covariates::stored(table), Some(file), entries);
         Ok(())

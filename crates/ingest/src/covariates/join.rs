@@ -94,9 +94,13 @@ fn subject_key(
     let listed: HashSet<&str> = listed.into_iter().collect();
     let count = |id: fn(&Entry) -> &str| entries.iter().filter(|entry| listed.contains(id(entry))).count();
     let is_inferred = |entry: &Entry| matches!(entry.basis, Basis::VagueName | Basis::UsualName);
+    let by_subject = count(|entry| &entry.known.subject);
+    // A stored cohort does not say what its subjects rest on.
+    let is_unsure =
+        |entry: &Entry| is_inferred(entry) || (entry.basis == Basis::Recording && by_subject == 0);
     let by_recording = Naming::of(&name).is_some_and(|naming| naming <= Naming::Alias)
-        && entries.iter().any(|entry| is_inferred(entry) && !entry.is_own_subject())
-        && count(|entry| &entry.known.recording) >= count(|entry| &entry.known.subject).max(1);
+        && entries.iter().any(|entry| is_unsure(entry) && !entry.is_own_subject())
+        && count(|entry| &entry.known.recording) >= by_subject.max(1);
     if !by_recording {
         return Ok(Key { name, ours: ids(entries, |entry| &entry.known.subject), theirs });
     }

@@ -79,8 +79,8 @@ impl Pattern {
         // A pattern that starts with letters may start at any word of a name.
         let is_start = |text: &str, at: usize| match self.pieces[0] {
             Piece::Letter(first) => {
-                !text[..at].contains('/')
-                    && !(first.is_alphanumeric() && text[..at].ends_with(char::is_alphanumeric))
+                let is_within = first.is_alphanumeric() && text[..at].ends_with(char::is_alphanumeric);
+                !(is_within || text[..at].contains('/'))
             }
             _ => at == 0,
         };

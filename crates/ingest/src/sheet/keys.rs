@@ -35,9 +35,11 @@ pub(super) fn is_alias(header: &str, key: &str) -> bool {
     })
 }
 
-/// Whether a header is one that a study table would have.
-pub(crate) fn suggests_table(header: &str) -> bool {
-    is_key(header, "subject") || is_key(header, "file") || Naming::of(header).is_some() || is_trait(header)
+/// Whether these may be the headers of a study table.
+pub(crate) fn suggests_table(names: &[&str]) -> bool {
+    let has = |test: fn(&str) -> bool| names.iter().any(|name| test(name));
+    has(|name| is_key(name, "subject") || is_key(name, "file"))
+        || (has(|name| Naming::of(name).is_some() || is_trait(name)) && !(has(is_signal) && has(is_time)))
 }
 
 fn distinct<T: std::hash::Hash + Eq>(cells: impl Iterator<Item = T>) -> usize {

@@ -122,8 +122,8 @@ impl<'a> Inventory<'a> {
 
 /// Spares most recordings a second look.
 fn may_be_table(headings: &[Heading]) -> bool {
-    headings.iter().any(|heading| sheet::suggests_table(&heading.name))
-        || headings.iter().all(|heading| heading.name.is_empty())
+    let names: Vec<&str> = headings.iter().map(|heading| &*heading.name).collect();
+    sheet::suggests_table(&names) || names.iter().all(|name| name.is_empty())
 }
 
 impl<'a> Part<'a> {

@@ -64,7 +64,10 @@ pub(super) fn proposals(names: &[String]) -> Vec<Proposal> {
                 .iter()
                 .any(|other| other.after == "/" && other.count > 2 && other.count < slots[at].count)
     };
-    subjects.sort_by_key(|&at| (fields[at].is_none(), is_counter(at), Reverse(slots[at].count)));
+    // Names tend to start with the subject.
+    let first = subjects.first().copied();
+    let weight = |at: usize| slots[at].count * if Some(at) == first { 2 } else { 1 };
+    subjects.sort_by_key(|&at| (is_counter(at), Reverse(weight(at))));
     if subjects.iter().any(|&at| fields[at].is_some()) {
         subjects.retain(|&at| fields[at].is_some());
     }
@@ -132,11 +135,8 @@ impl Plan<'_> {
             } else {
                 let twin = named.iter().find(|(other, _)| slot.words == slots[*other].words);
                 let name = twin.map_or_else(|| self.name(at, &named), |(_, name)| name.clone());
-                let is_centre = self.fields[at].is_none()
-                    && at < subject
-                    && slot.is_numbered()
-                    && !name.starts_with("date");
-                is_doubtful |= (name == "group" || is_centre) && slots[subject].recurs_across(slot);
+                let may_be_group = self.fields[at].is_none() && at < subject && !name.starts_with("date");
+                is_doubtful |= (name == "group" || may_be_group) && slots[subject].recurs_across(slot);
                 pattern += &format!("{}{{{name}}}", if self.keeps_prefixes { "" } else { slot.prefix });
                 named.push((at, name));
             }

@@ -54,7 +54,7 @@ pub(super) fn choose(
         None => {}
     }
     let (pattern, doubt) = match doubtful {
-        Some(pattern) => (pattern, "a subject would then be in several groups"),
+        Some(pattern) => (pattern, "one number in several groups may be several subjects"),
         None => (usual.filter(|_| input.pattern.is_none())?, "the covariates name each file as a subject"),
     };
     warnings.push(format!(
