@@ -32,7 +32,11 @@ fn subjects(cohort: &Cohort) -> Vec<String> {
 }
 
 fn column(cohort: &Cohort, name: &str) -> Vec<String> {
-    texts(&cohort.covariates()[name]).unwrap().iter().map(|cell| cell.unwrap_or("").to_owned()).collect()
+    texts(&cohort.covariates()[name])
+        .expect("text")
+        .iter()
+        .map(|cell| cell.unwrap_or("").to_owned())
+        .collect()
 }
 
 fn said(cohort: &Cohort) -> String {
