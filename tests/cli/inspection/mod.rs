@@ -110,6 +110,14 @@ fn advice_covers_units_clocks_and_files_without_a_header() {
 }
 
 #[test]
+fn a_rate_is_proposed_from_the_name_before_the_other_recordings() {
+    let lab = Lab::new();
+    lab.write("study/a.csv", beat());
+    lab.write("study/b_128Hz.csv", without_time(&csv("p_mmHg", 0.9, 128.0, |t| vec![pressure(t)])));
+    assert_shows(&lab.run("inspect study").stdout, &["--set input.sample_rate_hz=128\n", "This is a guess"]);
+}
+
+#[test]
 fn a_file_of_several_recordings_shows_the_failures_of_all() {
     let lab = Lab::new();
     let rows: String = beat().lines().skip(1).map(|line| format!("x,{line}\n")).collect();

@@ -84,7 +84,10 @@ impl<'a> Reader<'a> {
                 (headings.to_vec(), request.wanted.clone(), has_cuff, choice)
             }
         };
-        let mut piece = extract(&*contents, &self.last.insert(chosen).3, request.rate)?;
+        let choice = &self.last.insert(chosen).3;
+        let mut piece = extract(&*contents, choice, request.rate).or_else(|fault| {
+            extract(&*contents, &without_unreadable(&*contents, choice).ok_or(fault)?, request.rate)
+        })?;
         piece.tracks.iter_mut().for_each(|track| track.start = part.onset.unwrap_or(track.start));
         Ok(Piece { cuff, ..piece })
     }
@@ -195,6 +198,18 @@ fn extract(contents: &dyn Contents, choice: &Choice, given: Option<f64>) -> Resu
         }
     }
     Ok(piece)
+}
+
+/// The choice less the extra signals whose samples cannot be read; `None` if there are none such.
+fn without_unreadable(contents: &dyn Contents, choice: &Choice) -> Option<Choice> {
+    let mut rest = Choice { signals: Vec::new(), time: choice.time, notes: choice.notes.clone() };
+    for &chosen in &choice.signals {
+        match chosen.is_extra.then(|| contents.samples(&[chosen.column])) {
+            Some(Err(fault)) => rest.notes.push(format!("{} is left out: {fault}", chosen.signal.name())),
+            _ => rest.signals.push(chosen),
+        }
+    }
+    (rest.signals.len() < choice.signals.len()).then_some(rest)
 }
 
 /// A fault that lies in the time column alone, with the way round it.

@@ -46,6 +46,10 @@ fn a_doubtful_extra_channel_never_fails_a_clear_pressure() {
     for extra in ["T3 (uV)", "T (°C)", "T1", "Mask pressure (cmH2O)"] {
         assert_eq!(pressure(&format!("BP (mmHg),{extra}"), ""), 10.0);
     }
+    let folder = folder(&[("a.csv", file("BP (mmHg),Flow (ml/s)").replace("13,23", "13,off"))]);
+    let cohort = open(&folder, "files = 'a.csv'").unwrap();
+    assert!(matches!(&all(&cohort)[0], Recording { pressure: Some(_), flow: None, .. }));
+    assert_says(cohort.read_warnings().concat(), &["flow is left out: line 6", "`off`"]);
     let asked = one(file("Flow (uV),BP (mmHg)"), "channels = { pressure = 'BP', flow = 'Flow' }");
     assert_says(asked.message.unwrap(), &["not a unit of flow"]);
 }

@@ -40,11 +40,14 @@ impl Wanted {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Chosen {
     pub(crate) signal: Signal,
     pub(crate) column: usize,
     /// What gives its fixed unit; `None` for a pressure in arbitrary units.
     pub(crate) factor: Option<f64>,
+    /// Whether the pressure can be analysed without it, and nobody asked for it.
+    pub(crate) is_extra: bool,
 }
 
 /// The channels to read.
@@ -103,7 +106,8 @@ pub(crate) fn choose(
             (_, Ok(None)) => {}
             (Quantity::Time, Ok(time)) => choice.time = time,
             (Quantity::Signal(signal), Ok(Some((column, factor)))) => {
-                choice.signals.push(Chosen { signal, column, factor });
+                let is_extra = setting.is_none() && choice.has_pressure();
+                choice.signals.push(Chosen { signal, column, factor, is_extra });
             }
             // The pressure can be analysed without a signal that nobody asked for.
             (_, Err(doubt)) if setting.is_none() && choice.has_pressure() => {

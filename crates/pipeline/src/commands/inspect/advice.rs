@@ -4,7 +4,7 @@ use dicrotic_ingest::{Layout, Role};
 use dicrotic_schema::Signal;
 use toml::{Table, Value};
 
-use super::cure::{Column, Cure, PRESSURE, Search, TIME, channel_settings, channels_that};
+use super::cure::{Column, Cure, PRESSURE, Search, TIME, channel_settings, channels_that, rate_in_name};
 use super::rehearsal::{Rehearsal, number, text};
 
 /// Cures are sought for so many layouts, on so many recordings of each, as the first may be a bad one.
@@ -67,8 +67,8 @@ pub(super) fn give(rehearsal: &Rehearsal) -> Option<Advice> {
 
 fn plans<'a>(rehearsal: &'a Rehearsal) -> Vec<Plan<'a>> {
     let rows = &rehearsal.rows;
-    let mut all_rows = rehearsal.layouts.iter().flat_map(|(_, rows)| rows);
-    let mut known_rate = all_rows.find_map(|&row| number(rows, "sample_rate", row)).map(f64::round);
+    let mut rates = (0..rows.num_rows()).filter_map(|row| number(rows, "sample_rate", row)).map(f64::round);
+    let mut shared_rate = rates.next().filter(|&first| rates.all(|rate| rate == first));
     let (mut plans, mut searches) = (Vec::new(), 0..MOST_LAYOUTS);
     for (layout, members) in &rehearsal.layouts {
         let may_be_cured = |&row: &usize| {
@@ -76,13 +76,15 @@ fn plans<'a>(rehearsal: &'a Rehearsal) -> Vec<Plan<'a>> {
             ["channel", "unit", "clock", "layout"].contains(&&*kind)
         };
         let failed: Vec<usize> = members.iter().copied().filter(may_be_cured).collect();
-        let spread = failed.iter().step_by(failed.len().div_ceil(MOST_RECORDINGS).max(1));
-        let cured = (!failed.is_empty() && searches.next().is_some()).then(|| {
-            spread.copied().find_map(|row| Some((row, Search { rehearsal, layout, row, known_rate }.run()?)))
-        });
+        let mut spread = failed.iter().step_by(failed.len().div_ceil(MOST_RECORDINGS).max(1));
+        let search = |&row: &usize| {
+            let known_rate = text(rows, "file", row).and_then(|name| rate_in_name(&name)).or(shared_rate);
+            Some((row, Search { rehearsal, layout, row, known_rate }.run()?))
+        };
+        let cured = (!failed.is_empty() && searches.next().is_some()).then(|| spread.find_map(search));
         let is_read = layout.channels.iter().any(|role| role.read_as.is_some());
         if let Some((row, cure)) = cured.flatten().or(is_read.then(|| (members[0], Cure::default()))) {
-            known_rate = cure.rate.or(known_rate);
+            shared_rate = cure.rate.or(shared_rate);
             plans.push(Plan { layout, example: text(rows, "file", row).unwrap_or_default(), cure });
         }
     }

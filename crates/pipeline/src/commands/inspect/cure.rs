@@ -13,6 +13,14 @@ pub(super) const TIME: &str = "time";
 /// Tried where a file states no rate, in Hz.
 const USUAL_RATES: [f64; 8] = [200.0, 100.0, 125.0, 250.0, 500.0, 1000.0, 64.0, 2000.0];
 
+/// The rate in a name such as `beat_200Hz.csv`.
+pub(super) fn rate_in_name(name: &str) -> Option<f64> {
+    let name = name.to_lowercase();
+    let before = name.rsplit_once("hz")?.0.trim_end_matches([' ', '_', '-']);
+    let number = before.rsplit(|c: char| !c.is_ascii_digit() && c != '.').next()?;
+    number.parse().ok().filter(|rate| *rate >= 10.0)
+}
+
 /// More columns than this are not tried as the pressure.
 const MOST_COLUMNS: usize = 6;
 
@@ -94,7 +102,7 @@ pub(super) struct Search<'a> {
     pub(super) rehearsal: &'a Rehearsal<'a>,
     pub(super) layout: &'a Layout,
     pub(super) row: usize,
-    /// The rate of other recordings, which is tried first.
+    /// The rate that its name or the other recordings suggest. No other is then tried.
     pub(super) known_rate: Option<f64>,
 }
 
@@ -111,6 +119,7 @@ impl Search<'_> {
             if clocks.iter().any(|clock| clock.ignores_time) && !may_ignore_time {
                 continue;
             }
+            let mut is_clock_at_fault = false;
             for pressures in self.pressures() {
                 let with = |&pressure| clocks.iter().map(move |&clock| Cure { pressure, ..clock });
                 let clashes =
@@ -124,9 +133,13 @@ impl Search<'_> {
                 may_ignore_time |= failed.iter().any(|trial| says(trial, "time=false"));
                 // No other pressure mends the clock.
                 let is_of_clock = |trial: &Trial| trial.failure_kind.as_deref() == Some("clock");
+                is_clock_at_fault |= failed.iter().any(|trial| is_of_clock(trial) || says(trial, "time"));
                 if !failed.is_empty() && failed.iter().all(is_of_clock) {
                     break;
                 }
+            }
+            if !is_clock_at_fault && clocks.iter().any(|clock| clock.time.is_none()) {
+                break;
             }
         }
         None
@@ -147,18 +160,17 @@ impl Search<'_> {
         (best, failed.into_iter().map(|(_, trial)| trial).collect())
     }
 
-    /// `None` for a result that is too odd to rest an assumed unit on.
+    /// `None` for a result that is too odd to rest an assumption on.
     fn implausibility(&self, cure: &Cure, trial: &Trial) -> Option<f64> {
         let count = |flags: &[Flag]| flags.iter().filter(|&&flag| trial.flags.has(flag)).count() as f64;
         let odd_pressure = count(&[Flag::LowPressure, Flag::HighPressure, Flag::LowPulsePressure]);
         let unit = cure.pressure.and_then(|pressure| pressure.unit);
-        if unit.is_some_and(|unit| matches!(unit, "kPa" | "Pa")) && odd_pressure > 0.0 {
+        let is_unknown = cure.pressure.is_some_and(|own| self.layout.channels[own.index].is_unknown);
+        if (is_unknown || matches!(unit, Some("kPa" | "Pa"))) && odd_pressure > 0.0 {
             return None;
         }
-        let is_guess = cure.rate.is_some() && cure.rate != self.known_rate;
-        let off_rest =
-            trial.heart_rate.filter(|_| is_guess).map_or(0.0, |rate| 0.1 + (rate / 70.0).ln().abs());
-        Some(odd_pressure + count(&[Flag::LowHeartRate, Flag::HighHeartRate]) + off_rest)
+        let off_usual = |rate: f64| (rate / rate.clamp(40.0, 120.0)).ln().abs();
+        Some(odd_pressure + trial.heart_rate.map_or(0.0, off_usual))
     }
 
     /// Each column that could be the pressure, with each unit that it could have. `None` sets nothing.
@@ -196,8 +208,8 @@ impl Search<'_> {
         let rates = |ignores_time| match self.rehearsal.input.sample_rate_hz {
             Some(_) => vec![Cure { ignores_time, ..Cure::default() }],
             None => {
-                let rates =
-                    [None].into_iter().chain(self.known_rate.into_iter().chain(USUAL_RATES).map(Some));
+                let rates = self.known_rate.map_or(USUAL_RATES.to_vec(), |rate| vec![rate]);
+                let rates = [None].into_iter().chain(rates.into_iter().map(Some));
                 rates.map(|rate| Cure { rate, ignores_time, ..Cure::default() }).collect()
             }
         };
