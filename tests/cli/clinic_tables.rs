@@ -30,6 +30,16 @@ fn members_numbered_within_each_group_are_not_taken_for_the_same_people() {
 }
 
 #[test]
+fn a_level_that_a_test_names_is_a_level_as_it_is_spelled() {
+    let lab = Lab::new();
+    lab.write("t.csv", "g,y\nNA,1\nNA,2\nAa,4\nAa,6\naa,7\naa,9\nF,1\nF,2\nf,6\n");
+    for (levels, diff) in [("'NA','Aa','aa'", -3.5), ("'Aa','aa'", -3.0), ("'f','NA'", 1.5)] {
+        lab.run(&format!("stats t_welch t.csv --value y --factor g --set levels=[{levels}] --out out"));
+        assert_near(lab.table("out/t_welch").numbers("diff")[0], diff, 1e-12);
+    }
+}
+
+#[test]
 fn a_rise_from_a_negative_mean_is_a_positive_percentage() {
     let lab = Lab::new();
     lab.write("t.csv", "subject,dose,aix\na,0,-1\nb,0,-3\na,1,5\nb,1,7\n");

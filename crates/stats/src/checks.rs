@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use dicrotic_schema::{BadSetting, Flag, did_you_mean, match_case};
 
 use crate::source::{FLAGS, SUBJECT, unqualified};
-use crate::{Analysis, ExcludeFlags, Test, Value};
+use crate::{Analysis, Condition, ExcludeFlags, Test, Value};
 
 impl Analysis {
     /// Refuses settings that are wrong whatever the data.
@@ -190,6 +190,17 @@ impl Analysis {
         single.chain(listed).for_each(|name| match_case(name, columns));
         match_keys(&mut self.r#where, columns);
         match_keys(&mut self.bins, columns);
+    }
+
+    /// Every level that it names in words.
+    pub fn named_levels(&self) -> impl Iterator<Item = String> {
+        let selected = self.r#where.values().flat_map(|condition| match condition {
+            Condition::OneOf(values) => &values[..],
+            Condition::Within(_) => &[],
+        });
+        let all =
+            self.levels.iter().chain(&self.reference).chain(self.pairs.iter().flatten()).chain(selected);
+        all.filter(|value| matches!(value, Value::Text(_))).map(Value::to_string)
     }
 
     /// Every column that it names, with the key that does so.

@@ -48,6 +48,7 @@ pub(crate) type Labels = BTreeMap<String, BTreeMap<String, String>>;
 pub(crate) struct Codes<'a> {
     pub(super) missing: Option<&'a Missing>,
     pub(super) categories: &'a Labels,
+    pub(crate) named_levels: &'a [String],
 }
 
 impl<'a> Codes<'a> {

@@ -81,6 +81,10 @@ pub struct Input {
     /// Whether the user named the manifest's folder, and so may expect all that is in it.
     #[serde(skip)]
     pub(crate) manifest_is_implied: bool,
+    /// The words that statistics name as levels, such as `NA`, which therefore keep their spelling.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub named_levels: Vec<String>,
 }
 
 impl Input {
@@ -150,7 +154,11 @@ impl Input {
 
     /// What the codes in the tables stand for.
     pub(crate) fn codes(&self) -> Codes<'_> {
-        Codes { missing: self.missing.as_ref(), categories: &self.categories }
+        Codes {
+            missing: self.missing.as_ref(),
+            categories: &self.categories,
+            named_levels: &self.named_levels,
+        }
     }
 
     /// What the readers of formats need to know.

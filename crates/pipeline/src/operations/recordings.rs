@@ -8,6 +8,7 @@ use arrow_array::RecordBatch;
 use arrow_schema::{ArrowError, Schema};
 use dicrotic_schema::cohort::Source;
 use dicrotic_simulate::VirtualCohort;
+use dicrotic_stats::Analysis;
 
 use super::frozen_input;
 use crate::Pipeline;
@@ -27,7 +28,8 @@ impl Recordings {
                 VirtualCohort::new(simulation).map_err(|bad| pipeline.blame(bad.within("simulate")))?;
             return Ok(Recordings::Simulated(Box::new(cohort)));
         }
-        let input = &settings.input;
+        let input = &mut settings.input.clone();
+        input.named_levels.extend(settings.stats.iter().flat_map(Analysis::named_levels));
         let cohort =
             dicrotic_ingest::Cohort::open(input, Some(out)).map_err(|error| pipeline.input_error(&error))?;
         let warnings =

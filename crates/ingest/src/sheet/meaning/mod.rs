@@ -26,6 +26,7 @@ pub(super) struct Meaning {
     /// Folded.
     missing: HashSet<String>,
     declared: Categories,
+    named_levels: Vec<String>,
     /// Identifiers and settings are taken as written, unless a declaration names their column.
     is_literal: bool,
     decimal: Option<Decimal>,
@@ -50,6 +51,7 @@ impl Meaning {
         Meaning {
             missing: own.chain(common).map(|code| folded(&code.to_string(), None)).collect(),
             declared: Categories::new(labels.flat_map(|(_, labels)| labels.clone())),
+            named_levels: codes.named_levels.to_vec(),
             is_literal,
             decimal,
         }
@@ -120,8 +122,12 @@ impl Meaning {
 
     /// Words, without those for a missing value, and with one spelling for each level.
     fn levels(&self, cells: &StringArray, remarks: &mut Vec<Remark>) -> StringArray {
-        let cells = without_missing_words(cells, |_| false, remarks);
-        let variants = spelling::variants(cells.iter().flatten(), self.decimal);
+        let is_named = |cell: &str| self.named_levels.iter().any(|level| level == cell);
+        let cells = without_missing_words(cells, is_named, remarks);
+        let mut variants = spelling::variants(cells.iter().flatten(), self.decimal);
+        // A test that names both `Aa` and `aa` says that they differ.
+        variants.retain(|all| all.iter().filter(|spelling| is_named(spelling)).count() < 2);
+        variants.iter_mut().for_each(|all| all.sort_by_key(|spelling| !is_named(spelling)));
         let Some(first) = variants.first() else { return cells };
         let shown = variants.iter().take(4).map(|all| format!("{} as {}", listed(&all[1..]), quoted(all[0])));
         let more =

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use arrow_array::RecordBatch;
 use dicrotic_export::Format;
 use dicrotic_formats::Sheet;
+use dicrotic_ingest::Input;
 use dicrotic_schema::BadSetting;
 use dicrotic_stats::{Analysis, Test, summarise_all};
 use dicrotic_store::Folder;
@@ -109,8 +110,9 @@ impl TableTest {
         let mut analysis: Analysis = self.analysis.read()?;
         analysis.validate().map_err(|bad| self.refusal(bad))?;
         analysis.table = self.table.file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        let (table, warnings) =
-            table::read(&self.table, &analysis, self.sheet.as_ref(), &self.input.read()?)?;
+        let mut input: Input = self.input.read()?;
+        input.named_levels.extend(analysis.named_levels());
+        let (table, warnings) = table::read(&self.table, &analysis, self.sheet.as_ref(), &input)?;
         let mut outcome = Outcome { warnings, ..Outcome::of(out.as_ref(), Vec::new()) };
         analysis.match_case(&column_names(&table));
         outcome.warnings.extend(own_export::pooled_settings(&table, &analysis));
