@@ -40,6 +40,15 @@ fn a_level_that_a_test_names_is_a_level_as_it_is_spelled() {
 }
 
 #[test]
+fn rival_subject_columns_are_named_and_neither_is_guessed() {
+    let lab = Lab::new();
+    lab.write("t.csv", "Patient ID,Animal ID,y\n1,1,1\n1,2,3\n2,2,4\n");
+    let ran = lab.run("stats descriptives t.csv --value y --out out");
+    assert!(ran.stderr.contains("`Patient ID`, `Animal ID`"), "{}", ran.stderr);
+    assert_eq!(lab.table("out/descriptives").number("n"), 3.0);
+}
+
+#[test]
 fn a_rise_from_a_negative_mean_is_a_positive_percentage() {
     let lab = Lab::new();
     lab.write("t.csv", "subject,dose,aix\na,0,-1\nb,0,-3\na,1,5\nb,1,7\n");

@@ -99,3 +99,18 @@ fn paths_given_with_set_are_relative_to_the_working_folder() {
     );
     assert!((2.5..2.6).contains(&lab.table("out/beats").numbers("start_time")[0]));
 }
+
+#[test]
+fn an_acqknowledge_channel_answers_to_its_name_and_to_its_title() {
+    let lab = Lab::new();
+    let rows: String = (0..1000)
+        .map(|i| format!("0.5\t{:.3}\t\n", crate::support::pressure(f64::from(i) / 200.0)))
+        .collect();
+    lab.write("a.txt", format!("a.acq\n5 msec/sample\n2 channels\nECG\nmV\nAorta\nmmHg\nCH1\tCH4\t\n{rows}"));
+    for name in ["Aorta", "CH4"] {
+        lab.run(&format!(
+            "run a.txt --set input.channels.pressure={name} --set output.report=false --out {name}"
+        ));
+    }
+    lab.assert_same_tables("Aorta", "CH4");
+}

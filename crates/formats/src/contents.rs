@@ -9,6 +9,8 @@ use crate::Result;
 pub struct Heading {
     /// As written, perhaps with a unit in it; empty if it has none.
     pub name: String,
+    /// Another name by which a setting may ask for it, such as `CH2`.
+    pub alias: Option<String>,
     /// A unit that is stated apart from the name.
     pub unit: Option<String>,
     /// The rate that the file states for it, in Hz. Channels may differ in rate and length.

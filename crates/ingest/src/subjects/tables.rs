@@ -40,8 +40,14 @@ pub(crate) fn identify(table: &mut StudyTable, entries: &mut [Entry], input: &In
         (None, Some(cells)) => ("subject".to_owned(), cells, Basis::Stated),
         (None, None) if entries.iter().all(|entry| entry.basis > Basis::UsualName) => return Ok(Vec::new()),
         (None, None) => {
-            let column = usual(&table.columns, NAME_IT).map_err(|fault| table.blame(fault))?;
-            let Some(column) = column else { return Ok(Vec::new()) };
+            let column = match usual(&table.columns, NAME_IT) {
+                Ok(Some(column)) => column,
+                Ok(None) => return Ok(Vec::new()),
+                Err(doubt) => {
+                    let doubt = table.blame(doubt);
+                    return Ok(vec![format!("{doubt}; until then, each recording counts as a subject")]);
+                }
+            };
             let is_vague = Naming::of(column.0.name()) == Some(Naming::Vague);
             let basis = if is_vague { Basis::VagueName } else { Basis::UsualName };
             (column.0.name().clone(), as_written(table, column, input), basis)

@@ -120,7 +120,9 @@ fn usual_names_give_the_subject_and_stay_covariates() {
 #[test]
 fn rival_columns_are_named_and_a_setting_decides() {
     let manifest = "file,Patient ID,Animal ID,Code\na,1,1,x\nb,1,2,y\nc,2,2,x\n";
-    assert_says(with_manifest(manifest, "").unwrap_err(), &["`Patient ID`, `Animal ID`", "subject_column"]);
+    let (_folder, undecided) = with_manifest(manifest, "").unwrap();
+    assert_says(said(&undecided), &["`Patient ID`, `Animal ID`", "subject_column"]);
+    assert_eq!(subjects(&undecided), ["a", "b", "c"]);
     assert_eq!(subjects(&with_manifest(manifest, "subject_column = 'code'").unwrap().1), ["x", "y", "x"]);
     assert_says(with_manifest("file,Code\na,x\n", "subject_column = 'Cod'").unwrap_err(), &["`Code`"]);
     let (_folder, cohort) = with_manifest("file,ID,Patient\na,1,x\nb,2,x\n", "").unwrap();

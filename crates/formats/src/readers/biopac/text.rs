@@ -69,7 +69,8 @@ fn open<'a>(source: &'a Source) -> Result<Holds<'a>> {
         let unit = Some(unit).filter(|unit| !unit.is_empty());
         headings.push(Heading { name, unit, rate: Some(rate), ..Heading::default() });
     }
-    let (time, mut body) = titles(rows, count)?;
+    let (time, titles, mut body) = titles(rows, count)?;
+    headings.iter_mut().zip(titles).for_each(|(heading, title)| heading.alias = Some(title.into_owned()));
     let time_unit = time.as_deref().and_then(seconds_in);
     let mut counts = take_counts(&mut body, count);
     let most = counts.iter().copied().max().unwrap_or(0);
@@ -104,7 +105,7 @@ fn next_row<'a>(rows: &mut Rows<'a>) -> Vec<Cell<'a>> {
 }
 
 /// Reads the row of `CH1`, `CH2`: the title of the time column if there is one, and the rows below.
-fn titles(rows: Rows, count: usize) -> Result<(Option<Cell>, Rows)> {
+fn titles(rows: Rows, count: usize) -> Result<(Option<Cell>, Vec<Cell>, Rows)> {
     let is_channel =
         |cell: &Cell| cell.strip_prefix("CH").is_some_and(|number| number.parse::<u32>().is_ok());
     let with = |separator| {
@@ -113,7 +114,7 @@ fn titles(rows: Rows, count: usize) -> Result<(Option<Cell>, Rows)> {
         let cells = next_row(&mut below);
         let (time, channels) = cells.split_at(usize::from(!is_channel(cells.first()?)));
         let fits = count > 0 && channels.len() == count && channels.iter().all(is_channel);
-        fits.then(|| (time.first().cloned(), below))
+        fits.then(|| (time.first().cloned(), channels.to_vec(), below))
     };
     let separators = [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Space];
     separators.into_iter().find_map(with).ok_or_else(|| {

@@ -123,11 +123,12 @@ fn folded(name: &str) -> String {
 fn named<'a>(columns: &'a [Column<'a>], name: &str, quantity: Quantity) -> Result<Vec<&'a Column<'a>>> {
     let (whole, (stem, unit)) = (folded(name), split_header(name));
     let (stem, unit) = (folded(stem), unit.and_then(Unit::parse));
-    let tests: [&dyn Fn(&Column) -> bool; 4] = [
+    let tests: [&dyn Fn(&Column) -> bool; 5] = [
         &|column| column.heading.name == name,
         &|column| folded(&column.heading.name) == whole,
         &|column| folded(column.name.stem) == whole,
         &|column| unit.is_some() && column.unit == unit && folded(column.name.stem) == stem,
+        &|column| column.heading.alias.as_deref().is_some_and(|alias| folded(alias) == whole),
     ];
     let mut matches =
         tests.iter().map(|test| columns.iter().filter(|column| test(column)).collect::<Vec<_>>());

@@ -6,7 +6,6 @@ use arrow_array::RecordBatch;
 use dicrotic_formats::grid::texts;
 use dicrotic_formats::wording::counted;
 use dicrotic_ingest::{repeating_identifier, subject_column};
-use dicrotic_schema::BadSetting;
 use dicrotic_stats::{Analysis, Error};
 
 use crate::Outcome;
@@ -26,7 +25,10 @@ pub(super) fn summarise(
     }
     let in_use: Vec<&str> =
         analysis.named_columns().filter(|(key, _)| *key != "where").map(|(_, column)| column).collect();
-    let found = subject_column(table).map_err(|error| BadSetting::new("subject", error.to_string()))?;
+    let found = subject_column(table).unwrap_or_else(|doubt| {
+        outcome.warnings.push(format!("no column is taken as the subject without --subject: {doubt}"));
+        None
+    });
     let Some(column) = found.filter(|column| !in_use.contains(&&**column)) else {
         let unit = if has("recording") { "recording" } else { "row" };
         outcome.design.push(format!(
