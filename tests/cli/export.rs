@@ -64,7 +64,7 @@ fn unknown_names_are_refused_with_the_nearest() {
     assert_refused(&lab, "--metric pinf", &["--metric", "`p_inf`"]);
     assert_refused(&lab, "--table beats --metric pei", &["no exported table has the metric `pei`"]);
     assert_refused(&lab, "--variant dof2_hole", &["--variant", "`dof2_whole`"]);
-    assert_refused(&lab, "--wide --across Visit", &["--across", "`visit`"]);
+    assert_refused(&lab, "--wide --across visti", &["--across", "`visit`"]);
     assert_refused(&lab, "--across visit", &["add --wide"]);
     assert_refused(&lab, "--wide --table waveforms", &["`waveforms`", "without --wide"]);
     assert_refused(&lab, "--wide --table descriptives", &["`stats/descriptives`", "without --wide"]);

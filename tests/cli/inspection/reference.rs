@@ -1,5 +1,6 @@
 //! `inspect` against `run`, on every file of the reference data.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -23,7 +24,13 @@ fn inspect_says_what_run_does() {
     let cases = data().with_file_name("cases");
     let paths = [data(), cases.join("files"), cases.join("signals")].map(|folder| below(&folder)).concat();
     let mut compared = 0;
+    let mut tried = HashMap::new();
     for path in paths.iter().filter(|path| **path != data()) {
+        // Every recording is compared as part of its folder, so a large folder's are not all taken alone too.
+        let siblings = tried.entry(path.parent()).and_modify(|count| *count += 1).or_insert(1);
+        if *siblings > 30 && path.is_file() && path.starts_with(data()) {
+            continue;
+        }
         let (lab, name) = (Lab::new(), path.display());
         let pipeline = Pipeline::parse("[output]\nreport = false").unwrap().input(path).threads(1);
         let (ran, seen) = match (pipeline.run(lab.path("out")), pipeline.inspect_cohort()) {
