@@ -30,6 +30,7 @@ const _: fn(&Path, Pipeline, TableTest, Results, Error) = |path, pipeline, test,
     let _: [Done<Outcome>; 3] =
         [test.run(path), merge(&[path], path), results.export(&Export::default(), path)];
     let _: (Done<Results>, Done<Outcome>) = (Results::open(path), results.report(&[]));
+    let _: (TableTest, Done<TableTest>) = (own().sheet(""), own().formats([""]));
     is!(TableTest: Clone + Debug);
     is!(Results: Debug);
 
@@ -49,7 +50,7 @@ const _: fn(&Path, Pipeline, TableTest, Results, Error) = |path, pipeline, test,
     fields!(FoundBeat; foot: f64, notch: Option<f64>, period: f64, rejection: Option<String>);
     fields!(Outcome; recordings: usize, reused: usize, simulated: bool, failures: Vec<Failure>);
     fields!(Outcome; flagged: Vec<(String, usize)>, failed_statistics: Vec<String>, warnings: Vec<String>);
-    fields!(Outcome; folder: PathBuf, files: Vec<WrittenFile>, overview: Option<Overview>);
+    fields!(Outcome; folder: PathBuf, files: Vec<WrittenFile>, overview: Option<Overview>, design: Vec<String>);
     fields!(Failure; recording: String, message: String);
     fields!(WrittenFile; path: PathBuf, rows: Option<usize>);
     fields!(Overview; caption: String, header: Vec<String>, rows: Vec<Vec<String>>);

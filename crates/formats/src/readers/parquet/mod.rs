@@ -31,15 +31,14 @@ pub(super) const FORMAT: Format = Format {
 };
 
 fn cells<'a>(source: &'a Source, _: IsKey) -> Result<Vec<Page<'a>>> {
-    let columns = plain_columns(&ParquetFile::open(source.path)?);
-    let grid = columns.map(|columns| Grid::Typed(columns.into_iter().map(values::as_cells).collect()));
+    let grid = plain_columns(&ParquetFile::open(source.path)?, values::as_cells).map(Grid::Typed);
     Ok(vec![Page { sheet: None, grid }])
 }
 
-fn plain_columns(file: &ParquetFile) -> Result<Vec<Column>> {
+fn plain_columns(file: &ParquetFile, convert: fn(Column) -> Column) -> Result<Vec<Column>> {
     let batch = file.read(None, |_| true)?;
     let columns = batch.schema_ref().fields().iter().zip(batch.columns());
-    Ok(columns.map(|(field, array)| values::simplified(grid::plain(field, array, false))).collect())
+    Ok(columns.map(|(field, array)| convert(grid::plain(field, array, false))).collect())
 }
 
 struct Columns {
@@ -56,7 +55,7 @@ fn open<'a>(source: &'a Source) -> Result<Holds<'a>> {
     }
     limits::SAMPLES.check(file.groups().fold(0, usize::saturating_add))?;
     limits::UNPACKED_SIZE.check(file.unpacked_size())?;
-    let columns = plain_columns(&file)?;
+    let columns = plain_columns(&file, values::simplified)?;
     let stated = file.value("sample_rate_hz").map(|text| {
         let rate = text.trim().parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0);
         rate.ok_or_else(|| fault!(Clock, "its sample_rate_hz, {}, is no rate", "correct it", quoted(text)))

@@ -51,11 +51,9 @@ pub(super) fn simplified(column: Column) -> Column {
     replaced(column, simple)
 }
 
-/// The same for a study table, where a time of day is no clock, and so is text too.
+/// The same for a study table, whose dates and times keep their types for the exports.
 pub(super) fn as_cells(column: Column) -> Column {
-    let ticks = Ticks::of(&column.1).filter(|ticks| !matches!(ticks.kind, DataType::Duration(_)));
-    let texts = ticks.map(|ticks| (0..column.1.len()).map(|row| ticks.text(row)).collect::<StringArray>());
-    replaced(column, texts.map(|texts| Arc::new(texts) as _))
+    if column.0.data_type().is_temporal() { column } else { simplified(column) }
 }
 
 fn replaced(column: Column, array: Option<ArrayRef>) -> Column {
