@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use arrow_select::concat::concat_batches;
-use dicrotic_schema::results::RECORDINGS;
+use dicrotic_schema::results::{RECORDINGS, is_covariate};
 
 use crate::selection::{Source, has_text};
 use crate::sheet::Variable;
@@ -43,7 +43,7 @@ impl Recordings {
                     "the covariate `{column}` has infinite values, which are written as missing"
                 ));
             }
-            let is_covariate = RECORDINGS.columns().iter().all(|own| own.name != *column);
+            let is_covariate = is_covariate(column);
             columns.push((Variable { is_covariate, ..Variable::of(name, field, values.kind()) }, values));
         }
         let key = |key: &str| {

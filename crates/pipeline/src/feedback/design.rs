@@ -6,18 +6,13 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch, StringArray};
 use dicrotic_formats::grid::texts;
 use dicrotic_formats::wording::{counted, listed};
-use dicrotic_schema::results::RECORDINGS;
+use dicrotic_schema::results::is_covariate;
 
 /// More lines than this would bury the results.
 const MOST_LINES: usize = 8;
 
 /// Each subject with the rows of their analysed recordings, in the order of the input.
 type Subjects<'a> = Vec<(&'a str, Vec<usize>)>;
-
-/// Whether a column of `recordings` is the user's.
-pub(crate) fn is_covariate(name: &str) -> bool {
-    RECORDINGS.columns().iter().all(|column| column.name != name)
-}
 
 /// The subjects of a run, the recordings of each, and who lacks what.
 pub(crate) fn of_run(recordings: &RecordBatch) -> Vec<String> {

@@ -5,7 +5,7 @@ use arrow_array::cast::AsArray;
 use dicrotic_compute::Analyser;
 use dicrotic_schema::Flag;
 use dicrotic_schema::cohort::Source;
-use dicrotic_schema::results::{BEATS, RECORDINGS};
+use dicrotic_schema::results::{BEATS, RECORDINGS, is_covariate};
 use dicrotic_schema::variants::VARIANTS;
 use dicrotic_store::{Folder, HashedFile, RunJson, SavedChunks, TableFile, file_of};
 use serde_json::json;
@@ -38,8 +38,7 @@ impl Finish<'_> {
         (outcome.reused, outcome.warnings) = (record.reused, record.warnings.clone());
         outcome.simulated = settings.simulate.is_some();
         let is_needed = |name: &str| {
-            ["recording", "subject", "message", "flags", "file", "hash"].contains(&name)
-                || design::is_covariate(name)
+            ["recording", "subject", "message", "flags", "file", "hash"].contains(&name) || is_covariate(name)
         };
         let recordings = TableFile::among(&tables, &RECORDINGS)
             .map(|table| table.read(is_needed))

@@ -14,7 +14,6 @@ use rayon::prelude::*;
 use super::ambiguities::{ambiguous_dates, shadows};
 use super::recordings::column_names;
 use crate::error::{Error, Result};
-use crate::feedback::design::is_covariate;
 use crate::{Outcome, Pipeline};
 
 /// Grouping this many rows takes about 100 MiB.
@@ -94,7 +93,7 @@ pub(crate) fn shadows_in(analysis: &Analysis, tables: &[TableFile]) -> Vec<Strin
         return Vec::new();
     };
     let names = recordings.fields().iter().map(|field| field.name().as_str());
-    let covariates: Vec<&str> = names.filter(|name| is_covariate(name)).collect();
+    let covariates: Vec<&str> = names.filter(|name| results::is_covariate(name)).collect();
     let mut results: Vec<&Table> = tables.iter().map(|file| file.table).collect();
     results
         .retain(|table| is_of(analysis, table) || beat_tables().iter().any(|own| own.name() == table.name()));

@@ -90,3 +90,8 @@ pub fn named(name: &str) -> Option<&'static Table> {
 fn wave_units([peak, area, sample_peak, sample_area]: [&str; 4]) -> [(&str, &str); 4] {
     [("peak", peak), ("area", area), ("sample peak", sample_peak), ("sample area", sample_area)]
 }
+
+/// Whether a column of `recordings` is the user's.
+pub fn is_covariate(name: &str) -> bool {
+    RECORDINGS.columns().iter().all(|column| column.name != name)
+}
